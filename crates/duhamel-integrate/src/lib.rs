@@ -1,0 +1,1 @@
+//! Exponential, splitting and IMEX time integrators with step control.

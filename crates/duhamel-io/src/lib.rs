@@ -1,0 +1,1 @@
+//! Matrices, vectors and fields in Matrix Market, NumPy, CSV and VTK files.

@@ -1,0 +1,1 @@
+//! Operators, inner products, tuned sparse kernels, fast transforms and shifted solves.

@@ -1,0 +1,1 @@
+//! The action of the matrix exponential and the φ-functions, to a tolerance.

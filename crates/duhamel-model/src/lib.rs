@@ -1,0 +1,1 @@
+//! Equations as text: expressions and problem files, compiled to a discretized system.

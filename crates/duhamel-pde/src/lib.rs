@@ -1,0 +1,1 @@
+//! Grids, boundary conditions and discrete operators for stiff time-dependent PDEs.

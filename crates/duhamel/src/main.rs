@@ -1,0 +1,3 @@
+//! The `duhamel` command.
+
+fn main() {}

@@ -1,0 +1,3 @@
+//! Runs the checks and benchmarks.
+
+fn main() {}
