@@ -1,1 +1,40 @@
 //! Operators, inner products, tuned sparse kernels, fast transforms and shifted solves.
+//!
+//! This is the lowest layer of Duhamel. A discretization implements [`Operator`], or builds a
+//! [`SparseMatrix`], and every engine and integrator above can then use it.
+//!
+//! ```
+//! use duhamel_linalg::{Operator, SparseMatrix};
+//!
+//! let second_difference = [-2.0, 1.0, 0.0, 1.0, -2.0, 1.0, 0.0, 1.0, -2.0];
+//! let a = SparseMatrix::from_dense(3, &second_difference)?;
+//! let mut y = [0.0; 3];
+//! a.apply(&[1.0, 2.0, 3.0], &mut y);
+//! assert_eq!(a.space().norm(&y), 4.0);
+//! # Ok::<(), duhamel_linalg::Error>(())
+//! ```
+
+mod adapters;
+mod diagonal;
+mod error;
+mod facts;
+mod operator;
+mod recurrence;
+mod scalar;
+mod scratch;
+mod shifted;
+mod space;
+mod sparse;
+pub mod vector;
+
+pub use adapters::{Complexified, FnOperator};
+pub use diagonal::DiagonalForm;
+pub use error::Error;
+pub use facts::{Enclosure, Revision, Symmetry};
+pub use operator::Operator;
+pub use recurrence::{Recurrence, RecurrenceStep};
+pub use scalar::{C32, C64, Real, Scalar};
+pub use scratch::Scratch;
+pub use shifted::{FactorSlot, Factorization, ShiftedSolver, SolveCost};
+pub use space::{Euclidean, Space, Weighted};
+pub use sparse::SparseMatrix;

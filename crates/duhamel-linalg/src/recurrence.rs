@@ -1,0 +1,86 @@
+//! Three-term recurrences: the inner loop of every polynomial method.
+
+use crate::{Scalar, vector};
+
+/// The coefficients of one step, yⱼ₊₁ = `product`·Ayⱼ + `current`·yⱼ + `previous`·yⱼ₋₁.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct RecurrenceStep<T> {
+    /// The factor of Ayⱼ.
+    pub product: T,
+    /// The factor of yⱼ.
+    pub current: T,
+    /// The factor of yⱼ₋₁.
+    pub previous: T,
+}
+
+/// Several steps of a three-term recurrence, and the weighted sums of its terms.
+///
+/// Step j forms yⱼ₊₁ as [`RecurrenceStep`] says, adds Σₖ `forcing`\[j, k\]·`sources`\[k\] to it, and
+/// then adds `weights`\[j, i\]·yⱼ₊₁ to each of the `sums`. Handing over many steps at once lets an
+/// operator sweep them through the cache together.
+///
+/// The new term overwrites yⱼ₋₁, and the two `terms` then swap roles. So after an odd number of
+/// steps the newest term is the first of the two.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Recurrence<'a, T> {
+    /// The coefficients of each step.
+    pub steps: &'a [RecurrenceStep<T>],
+    /// yⱼ₋₁ and yⱼ on entry. Both must be finite, even where their factor is zero.
+    pub terms: [&'a mut [T]; 2],
+    /// Vectors that are added to each new term, one after another in one slice.
+    pub sources: &'a [T],
+    /// For each step, a factor for each source.
+    pub forcing: &'a [T],
+    /// Vectors that each new term is added to, one after another in one slice.
+    pub sums: &'a mut [T],
+    /// For each step, a weight for each sum.
+    pub weights: &'a [T],
+    /// Room for an operator that needs it, kept by the caller between calls.
+    pub scratch: &'a mut Vec<T>,
+}
+
+impl<'a, T: Scalar> Recurrence<'a, T> {
+    /// A recurrence with no sources and no sums.
+    pub fn new(
+        steps: &'a [RecurrenceStep<T>],
+        terms: [&'a mut [T]; 2],
+        scratch: &'a mut Vec<T>,
+    ) -> Self {
+        Self { steps, terms, sources: &[], forcing: &[], sums: &mut [], weights: &[], scratch }
+    }
+
+    /// Adds multiples of `sources` to each new term.
+    pub fn forced(self, sources: &'a [T], forcing: &'a [T]) -> Self {
+        Self { sources, forcing, ..self }
+    }
+
+    /// Adds multiples of each new term to `sums`.
+    pub fn summed(self, sums: &'a mut [T], weights: &'a [T]) -> Self {
+        Self { sums, weights, ..self }
+    }
+
+    /// The numbers of sources and of sums.
+    pub(crate) fn counts(&self) -> (usize, usize) {
+        let steps = self.steps.len().max(1);
+        (self.forcing.len() / steps, self.weights.len() / steps)
+    }
+
+    /// Runs the steps with one call of `apply`(x, y), which sets y to Ax, for each.
+    pub fn run_unfused(self, apply: &mut dyn FnMut(&[T], &mut [T])) {
+        let (sources, sums) = self.counts();
+        let [mut older, mut newer] = self.terms;
+        let n = newer.len();
+        self.scratch.resize(n, T::zero());
+        for (j, step) in self.steps.iter().enumerate() {
+            apply(newer, self.scratch);
+            let terms = [(step.product, &**self.scratch), (step.current, &*newer)];
+            vector::update(older, step.previous, &terms);
+            vector::add_columns(older, self.sources, &self.forcing[j * sources..][..sources]);
+            for (i, &weight) in self.weights[j * sums..][..sums].iter().enumerate() {
+                vector::add(&mut self.sums[i * n..][..n], &[(weight, older)]);
+            }
+            std::mem::swap(&mut older, &mut newer);
+        }
+    }
+}

@@ -1,0 +1,50 @@
+//! Solves with I − γA, for rational approximations and implicit methods.
+
+mod direct;
+
+use std::any::Any;
+
+use crate::{C64, Error, Scalar};
+
+/// A place for a [`Factorization`]. Filling one again reuses its memory and its analysis.
+pub type FactorSlot<T> = Option<Box<dyn Factorization<T>>>;
+
+/// Prepares solves with I − γA for one operator A.
+pub trait ShiftedSolver<T: Scalar>: Sync {
+    /// Leaves a factorisation of I − γA in `slot`, which may hold any earlier one.
+    fn factor(&self, gamma: T, slot: &mut FactorSlot<T>) -> Result<(), Error>;
+
+    /// As [`factor`](Self::factor), for a complex γ and complex vectors even where A is real.
+    fn factor_complex(&self, gamma: C64, slot: &mut FactorSlot<T::Complex>) -> Result<(), Error> {
+        let _ = (gamma, slot);
+        Err(Error::Unsupported("solves with a complex shift"))
+    }
+
+    /// What factorising and solving cost, where that is known.
+    fn cost(&self) -> Option<SolveCost> {
+        None
+    }
+}
+
+/// I − γA, ready to solve with.
+pub trait Factorization<T: Scalar>: Any + Send {
+    /// Overwrites `x` with (I − γA)⁻¹`x`.
+    fn solve(&mut self, x: &mut [T]) -> Result<(), Error>;
+}
+
+/// The price of shifted solves, counted in products with the operator.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct SolveCost {
+    /// One factorisation.
+    pub factor: f64,
+    /// One solve with it.
+    pub solve: f64,
+}
+
+impl SolveCost {
+    /// A cost with these two parts.
+    pub fn new(factor: f64, solve: f64) -> Self {
+        Self { factor, solve }
+    }
+}

@@ -1,0 +1,128 @@
+//! Compressed rows: the form in which every matrix is built and checked.
+
+use std::ops::Range;
+
+use crate::{Error, Scalar};
+
+/// The limit on the order and on the number of entries, so that 32-bit indices and offsets do.
+const MAX_SIZE: usize = i32::MAX as usize;
+
+/// Rows with strictly increasing columns, all below the order. The kernels rely on that.
+#[derive(Clone, Debug)]
+pub(super) struct Csr<T> {
+    pub row_starts: Vec<u32>,
+    pub columns: Vec<u32>,
+    pub values: Vec<T>,
+}
+
+fn check_limit(what: &'static str, found: usize) -> Result<(), Error> {
+    if found > MAX_SIZE { Err(Error::TooLarge { what, limit: MAX_SIZE, found }) } else { Ok(()) }
+}
+
+impl<T: Scalar> Csr<T> {
+    pub fn from_triplets(
+        dim: usize,
+        entries: impl Iterator<Item = (usize, usize, T)>,
+    ) -> Result<Self, Error> {
+        check_limit("the order of the matrix", dim)?;
+        let mut triplets = Vec::with_capacity(entries.size_hint().0);
+        let mut row_starts = vec![0u32; dim + 1];
+        for (row, column, value) in entries {
+            if row >= dim || column >= dim {
+                return Err(Error::Index { row, column, dim });
+            }
+            triplets.push((row as u32, column as u32, value));
+            check_limit("the number of entries", triplets.len())?;
+            row_starts[row] += 1;
+        }
+        // A counting sort by row. Each start begins at the end of its row and moves down.
+        for i in 0..dim {
+            row_starts[i + 1] += row_starts[i];
+        }
+        let mut columns = vec![0; triplets.len()];
+        let mut values = vec![T::zero(); triplets.len()];
+        for &(row, column, value) in triplets.iter().rev() {
+            row_starts[row as usize] -= 1;
+            let k = row_starts[row as usize] as usize;
+            (columns[k], values[k]) = (column, value);
+        }
+        Ok(Self { row_starts, columns, values }.sorted())
+    }
+
+    pub fn from_arrays(
+        row_starts: Vec<u32>,
+        columns: Vec<u32>,
+        values: Vec<T>,
+    ) -> Result<Self, Error> {
+        if row_starts.first() != Some(&0) || !row_starts.is_sorted() {
+            return Err(Error::Invalid("the row starts must begin at 0 and never decrease"));
+        }
+        let dim = row_starts.len() - 1;
+        check_limit("the order of the matrix", dim)?;
+        check_limit("the number of entries", values.len())?;
+        Error::check_size("the array of columns", row_starts[dim] as usize, columns.len())?;
+        Error::check_size("the array of values", columns.len(), values.len())?;
+        if let Some(&column) = columns.iter().max().filter(|&&column| column as usize >= dim) {
+            let k = columns.iter().take_while(|&&other| other != column).count();
+            let row = row_starts.partition_point(|&start| start as usize <= k) - 1;
+            return Err(Error::Index { row, column: column as usize, dim });
+        }
+        Ok(Self { row_starts, columns, values }.sorted())
+    }
+
+    /// Sorts each row, and adds entries in the same place.
+    fn sorted(mut self) -> Self {
+        if (0..self.dim()).all(|i| self.columns[self.range(i)].is_sorted_by(|a, b| a < b)) {
+            return self;
+        }
+        let (mut row, mut kept) = (Vec::new(), 0);
+        for i in 0..self.dim() {
+            row.clear();
+            row.extend(self.row(i));
+            row.sort_by_key(|&(column, _)| column);
+            self.row_starts[i] = kept as u32;
+            for place in row.chunk_by(|a, b| a.0 == b.0) {
+                self.columns[kept] = place[0].0 as u32;
+                self.values[kept] = place.iter().map(|&(_, value)| value).sum();
+                kept += 1;
+            }
+        }
+        let dim = self.dim();
+        self.row_starts[dim] = kept as u32;
+        self.columns.truncate(kept);
+        self.values.truncate(kept);
+        self
+    }
+
+    pub fn dim(&self) -> usize {
+        self.row_starts.len() - 1
+    }
+
+    /// Where a row's entries stand in `columns` and `values`.
+    #[inline(always)]
+    pub fn range(&self, row: usize) -> Range<usize> {
+        self.row_starts[row] as usize..self.row_starts[row + 1] as usize
+    }
+
+    /// The (column, value) entries of a row.
+    #[inline(always)]
+    pub fn row(&self, row: usize) -> impl Iterator<Item = (usize, T)> + '_ {
+        let range = self.range(row);
+        self.columns[range.clone()].iter().zip(&self.values[range]).map(|(&j, &a)| (j as usize, a))
+    }
+
+    pub fn position(&self, row: usize, column: usize) -> Option<usize> {
+        let range = (row.max(column) < self.dim()).then(|| self.range(row))?;
+        let k = self.columns[range.clone()].binary_search(&(column as u32)).ok()?;
+        Some(range.start + k)
+    }
+
+    /// The matrix of the same pattern with the values `f`(row, column, value).
+    pub fn map<U>(&self, f: impl Fn(usize, usize, T) -> U) -> Csr<U> {
+        let mut values = Vec::with_capacity(self.values.len());
+        for i in 0..self.dim() {
+            values.extend(self.row(i).map(|(j, value)| f(i, j, value)));
+        }
+        Csr { row_starts: self.row_starts.clone(), columns: self.columns.clone(), values }
+    }
+}

@@ -1,0 +1,141 @@
+//! Stored matrices.
+
+mod analysis;
+mod csr;
+
+use std::sync::OnceLock;
+
+use self::analysis::Analysis;
+use self::csr::Csr;
+use crate::{Enclosure, Error, Operator, Revision, Scalar, ShiftedSolver, Symmetry};
+
+/// A square matrix that finds its own facts and its own fastest storage.
+///
+/// Its order and its number of entries must each be below 2³¹.
+///
+/// ```
+/// use duhamel_linalg::{Operator, SparseMatrix, Symmetry};
+///
+/// let a = SparseMatrix::from_triplets(2, [(0, 0, -2.0), (0, 1, 1.0), (1, 0, 1.0)])?;
+/// assert_eq!(a.symmetry(), Symmetry::Hermitian);
+/// # Ok::<(), duhamel_linalg::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct SparseMatrix<T> {
+    csr: Csr<T>,
+    pattern: Revision,
+    revision: Revision,
+    analysis: OnceLock<Analysis>,
+}
+
+impl<T: Scalar> SparseMatrix<T> {
+    /// The matrix of order `dim` with these (row, column, value) entries, counted from 0.
+    ///
+    /// They may come in any order. Entries in one place are added, and zeros are kept.
+    pub fn from_triplets(
+        dim: usize,
+        entries: impl IntoIterator<Item = (usize, usize, T)>,
+    ) -> Result<Self, Error> {
+        Csr::from_triplets(dim, entries.into_iter()).map(Self::new)
+    }
+
+    /// The matrix whose row i has the `columns` and `values` at `row_starts[i]..row_starts[i + 1]`.
+    ///
+    /// Columns may be unsorted or repeated. If they are not, the arrays are kept without a copy.
+    pub fn from_csr(
+        row_starts: Vec<u32>,
+        columns: Vec<u32>,
+        values: Vec<T>,
+    ) -> Result<Self, Error> {
+        Csr::from_arrays(row_starts, columns, values).map(Self::new)
+    }
+
+    /// The matrix of order `dim` with these `entries`, row after row. Zeros are left out.
+    pub fn from_dense(dim: usize, entries: &[T]) -> Result<Self, Error> {
+        Error::check_size("the array of entries", dim.saturating_mul(dim), entries.len())?;
+        let stored = entries.iter().enumerate().filter(|(_, value)| !value.is_zero());
+        Self::from_triplets(dim, stored.map(|(k, &value)| (k / dim, k % dim, value)))
+    }
+
+    fn new(csr: Csr<T>) -> Self {
+        let revision = Revision::fresh();
+        Self { csr, pattern: revision, revision, analysis: OnceLock::new() }
+    }
+
+    /// The stored (row, column, value) entries, by rows and then by columns.
+    pub fn entries(&self) -> impl Iterator<Item = (usize, usize, T)> + '_ {
+        (0..self.dim()).flat_map(|i| self.csr.row(i).map(move |(j, value)| (i, j, value)))
+    }
+
+    /// The stored values, in the order of [`entries`](Self::entries).
+    pub fn values(&self) -> &[T] {
+        &self.csr.values
+    }
+
+    /// The place in [`values`](Self::values) of an entry, if it is stored.
+    pub fn position(&self, row: usize, column: usize) -> Option<usize> {
+        self.csr.position(row, column)
+    }
+
+    /// Lets `change` overwrite the [`values`](Self::values), as for a new Jacobian in each step.
+    ///
+    /// What follows from the pattern alone is kept, so repeated updates allocate nothing.
+    pub fn update_values(&mut self, change: impl FnOnce(&mut [T])) {
+        change(&mut self.csr.values);
+        self.revision = Revision::fresh();
+        self.analysis.take();
+    }
+
+    /// The same matrix in another scalar type. A real type drops imaginary parts.
+    pub fn cast<U: Scalar>(&self) -> SparseMatrix<U> {
+        SparseMatrix::new(self.csr.map(|_, _, value| value.cast()))
+    }
+
+    /// Names the places of the entries, which `update_values` does not change.
+    #[allow(dead_code)]
+    pub(crate) fn pattern(&self) -> Revision {
+        self.pattern
+    }
+
+    /// The compressed rows, sorted and without repeats: row starts, columns and values.
+    #[allow(dead_code)]
+    pub(crate) fn arrays(&self) -> (&[u32], &[u32], &[T]) {
+        (&self.csr.row_starts, &self.csr.columns, &self.csr.values)
+    }
+
+    fn analysis(&self) -> &Analysis {
+        self.analysis.get_or_init(|| Analysis::of(&self.csr))
+    }
+}
+
+impl<T: Scalar> Operator<T> for SparseMatrix<T> {
+    fn dim(&self) -> usize {
+        self.csr.dim()
+    }
+
+    fn apply(&self, x: &[T], y: &mut [T]) {
+        for (i, y) in y.iter_mut().enumerate() {
+            *y = self.csr.row(i).map(|(j, value)| value * x[j]).sum();
+        }
+    }
+
+    fn symmetry(&self) -> Symmetry {
+        self.analysis().symmetry
+    }
+
+    fn enclosure(&self) -> Option<Enclosure> {
+        self.analysis().enclosure
+    }
+
+    fn shifted(&self) -> Option<&dyn ShiftedSolver<T>> {
+        Some(self)
+    }
+
+    fn matrix(&self) -> Option<&SparseMatrix<T>> {
+        Some(self)
+    }
+
+    fn revision(&self) -> Option<Revision> {
+        Some(self.revision)
+    }
+}
