@@ -25,10 +25,11 @@ mod scratch;
 mod shifted;
 mod space;
 mod sparse;
+mod transform;
 pub mod vector;
 
 pub use adapters::{Complexified, FnOperator};
-pub use diagonal::DiagonalForm;
+pub use diagonal::{DiagonalForm, DiagonalOperator, Symbol};
 pub use error::Error;
 pub use facts::{Enclosure, Revision, Symmetry};
 pub use operator::Operator;
@@ -38,3 +39,4 @@ pub use scratch::Scratch;
 pub use shifted::{FactorSlot, Factorization, ShiftedSolver, SolveCost};
 pub use space::{Euclidean, Space, Weighted};
 pub use sparse::SparseMatrix;
+pub use transform::{Basis, Modes, Transform};

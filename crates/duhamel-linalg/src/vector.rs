@@ -30,7 +30,11 @@ pub fn with_simd<R>(kernel: impl FnOnce() -> R) -> R {
 
 /// Calls `kernel`(start, block) on each block of `y`; `cost` is its multiplications per entry.
 #[inline(always)]
-fn for_blocks<T: Send>(y: &mut [T], cost: usize, kernel: impl Fn(usize, &mut [T]) + Sync) {
+pub(crate) fn for_blocks<T: Send>(
+    y: &mut [T],
+    cost: usize,
+    kernel: impl Fn(usize, &mut [T]) + Sync,
+) {
     let run = |(index, chunk): (usize, &mut [T])| {
         with_simd(
             #[inline(always)]

@@ -8,6 +8,7 @@ mod meter;
 mod report;
 mod request;
 mod scalar;
+mod table;
 
 pub use engine::{Engine, expmv};
 pub use error::Error;
@@ -16,3 +17,4 @@ pub use meter::Progress;
 pub use report::Report;
 pub use request::Request;
 pub use scalar::{phi, phi_sequence};
+pub use table::PhiTable;

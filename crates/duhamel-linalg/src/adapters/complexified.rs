@@ -2,24 +2,26 @@
 
 use num_complex::Complex;
 
+use crate::diagonal::ComplexForm;
 use crate::{
-    C64, Enclosure, Error, FactorSlot, Operator, Real, Revision, Scalar, Scratch, ShiftedSolver,
-    SolveCost, Space, Symmetry,
+    C64, DiagonalForm, Enclosure, Error, FactorSlot, Operator, Real, Revision, Scalar, Scratch,
+    ShiftedSolver, SolveCost, Space, Symbol, Symmetry,
 };
 
 /// A real operator applied to complex vectors, or over a complex time.
 ///
 /// The operator stays real, and acts on real and imaginary parts in turn.
 #[derive(Clone, Debug)]
-pub struct Complexified<R, A> {
+pub struct Complexified<R: Real, A> {
     real: A,
+    form: ComplexForm<R>,
     scratch: Scratch<Vec<R>>,
 }
 
 impl<R: Real, A: Operator<R>> Complexified<R, A> {
     /// The same map as `real`, on complex vectors.
     pub fn new(real: A) -> Self {
-        Self { real, scratch: Scratch::default() }
+        Self { real, form: ComplexForm::default(), scratch: Scratch::default() }
     }
 
     /// Runs `work` on the real parts of `x`, its imaginary parts, and a spare vector.
@@ -33,6 +35,12 @@ impl<R: Real, A: Operator<R>> Complexified<R, A> {
             }
             work(re, im, spare)
         })
+    }
+
+    /// The exact diagonal form if there is one, and otherwise the frozen one.
+    fn real_diagonal(&self) -> &dyn DiagonalForm<R> {
+        let form = self.real.diagonal_form().or_else(|| self.real.frozen_form());
+        form.expect("a form is offered only if the real operator has one")
     }
 
     fn solver(&self) -> Result<&dyn ShiftedSolver<R>, Error> {
@@ -71,6 +79,14 @@ where
         self.real.enclosure()
     }
 
+    fn diagonal_form(&self) -> Option<&dyn DiagonalForm<Complex<R>>> {
+        self.real.diagonal_form().map(|_| self as _)
+    }
+
+    fn frozen_form(&self) -> Option<&dyn DiagonalForm<Complex<R>>> {
+        self.real.frozen_form().map(|_| self as _)
+    }
+
     fn shifted(&self) -> Option<&dyn ShiftedSolver<Complex<R>>> {
         self.real.shifted().map(|_| self as _)
     }
@@ -81,6 +97,20 @@ where
 
     fn revision(&self) -> Option<Revision> {
         self.real.revision()
+    }
+}
+
+impl<R: Real, A: Operator<R>> DiagonalForm<R::Complex> for Complexified<R, A> {
+    fn forward(&self, x: &[R::Complex], coefficients: &mut [R::Complex]) {
+        self.form.forward(self.real_diagonal(), x, coefficients);
+    }
+
+    fn inverse(&self, coefficients: &[R::Complex], x: &mut [R::Complex]) {
+        self.form.inverse(self.real_diagonal(), coefficients, x);
+    }
+
+    fn symbol(&self) -> &Symbol<R::Complex> {
+        self.form.symbol(self.real_diagonal())
     }
 }
 

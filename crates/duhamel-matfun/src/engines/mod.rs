@@ -1,6 +1,7 @@
 //! The algorithms, each behind [`Algorithm`].
 
 mod job;
+mod transform;
 
 use duhamel_linalg::Scalar;
 
@@ -26,7 +27,7 @@ pub(crate) fn algorithm<T: Scalar>(kind: EngineKind) -> Option<Box<dyn Algorithm
     match kind {
         EngineKind::Auto => None,
 
-        EngineKind::Transform => None,
+        EngineKind::Transform => Some(Box::<transform::Transform<T>>::default()),
 
         EngineKind::Kss => None,
 

@@ -1,0 +1,147 @@
+//! Which mode each coefficient belongs to.
+
+use std::sync::Arc;
+
+use crate::Error;
+
+/// The most axes of a grid.
+const MAX_AXES: usize = 3;
+
+/// The functions that a [`Transform`](crate::Transform) expands in, along an axis of n points.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Basis {
+    /// exp(2πi·mj/n) at point j, for −n/2 < m ≤ n/2: the FFT, for a periodic axis.
+    Fourier,
+    /// cos(πm(j + ½)/n), for 0 ≤ m < n: the DCT-II, for Neumann ends.
+    Cosine,
+    /// sin(πm(j + ½)/n), for 0 < m ≤ n: the DST-II, for Dirichlet ends.
+    Sine,
+    /// The values themselves, numbered from 0: the axis is not transformed.
+    Identity,
+}
+
+impl Basis {
+    /// The number m of the mode at a `position` below `n`.
+    ///
+    /// The position is always m modulo n. So the highest sine stands first, and every other sine
+    /// stands where the cosine that is its derivative does.
+    pub fn mode(self, n: usize, position: usize) -> isize {
+        match self {
+            Self::Fourier if 2 * position > n => position as isize - n as isize,
+            Self::Sine if position == 0 => n as isize,
+            _ => position as isize,
+        }
+    }
+}
+
+/// The shape of a grid, and the [`Basis`] of each field along each axis. It is cheap to clone.
+///
+/// Values and coefficients are laid out alike: field after field, each in C order, with the last
+/// axis fastest.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Modes {
+    shape: Arc<[usize]>,
+    bases: Arc<[Basis]>,
+}
+
+impl Modes {
+    /// One field, on a grid of one to three axes, with a basis for each axis.
+    pub fn new(shape: &[usize], bases: &[Basis]) -> Result<Self, Error> {
+        Self::of_fields(shape, &[bases])
+    }
+
+    /// Several fields on one grid, each with its own list of bases.
+    pub fn of_fields(shape: &[usize], fields: &[impl AsRef<[Basis]>]) -> Result<Self, Error> {
+        if shape.len() > MAX_AXES {
+            let what = "the number of axes";
+            return Err(Error::TooLarge { what, limit: MAX_AXES, found: shape.len() });
+        }
+        if shape.is_empty() || shape.contains(&0) || fields.is_empty() {
+            return Err(Error::Invalid("a transform needs at least one axis, point and field"));
+        }
+        let (limit, found) = (i32::MAX as usize, fields.len());
+        let found = shape.iter().fold(found, |count, &n| count.saturating_mul(n));
+        if found > limit {
+            return Err(Error::TooLarge { what: "the number of coefficients", limit, found });
+        }
+        for bases in fields {
+            Error::check_size("the list of bases", shape.len(), bases.as_ref().len())?;
+        }
+        let bases = fields.iter().flat_map(|bases| bases.as_ref()).copied().collect();
+        Ok(Self { shape: shape.into(), bases })
+    }
+
+    /// The number of points along each axis.
+    pub fn shape(&self) -> &[usize] {
+        &self.shape
+    }
+
+    /// The number of fields.
+    pub fn fields(&self) -> usize {
+        self.bases.len() / self.shape.len()
+    }
+
+    /// The number of points, and so of coefficients, in one field.
+    pub fn points(&self) -> usize {
+        self.shape.iter().product()
+    }
+
+    /// The length of a vector of values or of coefficients.
+    pub fn dim(&self) -> usize {
+        self.fields() * self.points()
+    }
+
+    /// The basis of a field along each axis. This panics if there is no such field.
+    pub fn bases(&self, field: usize) -> &[Basis] {
+        &self.bases[field * self.shape.len()..][..self.shape.len()]
+    }
+
+    /// Calls `visit`(position in the field, mode number along each axis) for each mode, in order.
+    pub fn for_each(&self, field: usize, mut visit: impl FnMut(usize, &[isize])) {
+        let (bases, last) = (self.bases(field), self.shape.len() - 1);
+        let mut mode = [0; MAX_AXES];
+        for row in 0..self.points() / self.row_length() {
+            let mut rest = row;
+            for axis in (0..last).rev() {
+                mode[axis] = bases[axis].mode(self.shape[axis], rest % self.shape[axis]);
+                rest /= self.shape[axis];
+            }
+            for j in 0..self.row_length() {
+                mode[last] = bases[last].mode(self.row_length(), j);
+                visit(row * self.row_length() + j, &mode[..=last]);
+            }
+        }
+    }
+
+    pub(crate) fn row_length(&self) -> usize {
+        self.shape[self.shape.len() - 1]
+    }
+
+    /// For a position among the first `axes` axes: that of the mode with its Fourier numbers negated.
+    pub(crate) fn mirror(&self, field: usize, axes: usize, position: usize) -> usize {
+        let (mut rest, mut stride, mut mirror) = (position, 1, 0);
+        for (&n, &basis) in self.shape[..axes].iter().zip(self.bases(field)).rev() {
+            let j = rest % n;
+            mirror += stride * if basis == Basis::Fourier && j > 0 { n - j } else { j };
+            (rest, stride) = (rest / n, stride * n);
+        }
+        mirror
+    }
+
+    /// Calls `visit`(position, its mirror) once for each pair of opposite modes in a field, and with
+    /// equal arguments for each mode that is its own opposite.
+    pub(crate) fn for_each_pair(&self, field: usize, mut visit: impl FnMut(usize, usize)) {
+        let (n, last) = (self.row_length(), self.shape.len() - 1);
+        let reversed = self.bases(field)[last] == Basis::Fourier;
+        for row in 0..self.points() / n {
+            let other = self.mirror(field, last, row);
+            for j in 0..n {
+                let mirror = other * n + if reversed && j > 0 { n - j } else { j };
+                if row * n + j <= mirror {
+                    visit(row * n + j, mirror);
+                }
+            }
+        }
+    }
+}
