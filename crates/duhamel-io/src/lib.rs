@@ -1,1 +1,44 @@
 //! Matrices, vectors and fields in Matrix Market, NumPy, CSV and VTK files.
+//!
+//! ```
+//! use duhamel_io::{Array, Matrix};
+//! use duhamel_linalg::Operator;
+//!
+//! # let folder = tempfile::tempdir()?;
+//! # let (matrix_file, result_file) = (folder.path().join("a.mtx"), folder.path().join("y.npy"));
+//! let text = "%%MatrixMarket matrix coordinate real symmetric\n2 2 2\n1 1 -2\n2 1 1\n";
+//! std::fs::write(&matrix_file, text)?;
+//!
+//! let a = Matrix::read(&matrix_file)?.into_sparse::<f64>()?;
+//! let mut y = vec![0.0; 2];
+//! a.apply(&[1.0, 1.0], &mut y);
+//! Array::new(vec![2], y)?.write(&result_file)?;
+//!
+//! assert_eq!(Array::read(&result_file)?.into_values().into_vec::<f64>(), [-1.0, 1.0]);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! Readers tell the format from a file's content, and see through gzip. They never size an
+//! allocation by a header alone, and they refuse what is ambiguous. Writers tell the format from
+//! the extension, and replace a file whole or not at all.
+
+mod array;
+mod atomic;
+mod csv;
+mod error;
+mod format;
+mod frames;
+pub mod limits;
+mod market;
+mod matrix;
+mod numpy;
+mod source;
+mod text;
+
+pub use array::{Array, Values};
+pub use atomic::{check_writable, folder_of, write_atomically};
+pub use error::Error;
+pub use format::{ArrayFormat, FramesFormat, by_extension};
+pub use frames::{Axis, Field, FrameLayout, Frames};
+pub use matrix::Matrix;
+pub use text::{escape_xml, parse_number, read_text};

@@ -1,0 +1,180 @@
+//! Dense data of any number of axes.
+
+use std::any::Any;
+use std::path::Path;
+
+use duhamel_linalg::{C64, Scalar};
+
+use crate::error::{Result, refuse};
+use crate::source::{self, Content};
+use crate::{ArrayFormat, csv, market, numpy, write_atomically};
+
+/// Numbers in double precision, which is what every numeric type in a file is read as.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Values {
+    /// Real, integer or Boolean data.
+    Real(Vec<f64>),
+    /// Complex data.
+    Complex(Vec<C64>),
+}
+
+impl Values {
+    /// The numbers with these `parts`, laid out as [`parts`](Self::parts) returns them.
+    pub(crate) fn from_parts(parts: Vec<f64>, complex: bool) -> Self {
+        if complex {
+            Self::Complex(parts.chunks_exact(2).map(|z| C64::new(z[0], z[1])).collect())
+        } else {
+            Self::Real(parts)
+        }
+    }
+
+    /// Whether the numbers are stored as complex ones.
+    pub fn is_complex(&self) -> bool {
+        matches!(self, Self::Complex(_))
+    }
+
+    /// How many numbers there are.
+    pub fn len(&self) -> usize {
+        self.parts().len() / (1 + usize::from(self.is_complex()))
+    }
+
+    /// Whether there are none.
+    pub fn is_empty(&self) -> bool {
+        self.parts().is_empty()
+    }
+
+    /// The real numbers, or the real and imaginary parts in turn.
+    pub fn parts(&self) -> &[f64] {
+        match self {
+            Self::Real(values) => values,
+            Self::Complex(values) => C64::parts(values),
+        }
+    }
+
+    /// The numbers in order, as complex ones.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = C64> + '_ {
+        (0..self.len()).map(|k| self.at(k))
+    }
+
+    /// The numbers as `T`, without a copy if they are stored so. A real `T` drops imaginary parts.
+    pub fn into_vec<T: Scalar>(self) -> Vec<T> {
+        match self {
+            Self::Real(values) => convert(values),
+            Self::Complex(values) => convert(values),
+        }
+    }
+
+    /// Number `k`, as a complex one. Like indexing, it panics if there is none.
+    #[inline]
+    pub fn at(&self, k: usize) -> C64 {
+        match self {
+            Self::Real(values) => values[k].into(),
+            Self::Complex(values) => values[k],
+        }
+    }
+}
+
+impl<T: Scalar> From<Vec<T>> for Values {
+    fn from(values: Vec<T>) -> Self {
+        if T::IS_COMPLEX { Self::Complex(convert(values)) } else { Self::Real(convert(values)) }
+    }
+}
+
+fn convert<T: Scalar, U: Scalar>(mut values: Vec<T>) -> Vec<U> {
+    match (&mut values as &mut dyn Any).downcast_mut() {
+        Some(same) => std::mem::take(same),
+        None => values.into_iter().map(T::cast).collect(),
+    }
+}
+
+/// Numbers with a shape. The last index varies fastest, as in C and NumPy.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Array {
+    shape: Vec<usize>,
+    values: Values,
+}
+
+impl Array {
+    /// The array of this `shape`, which must hold as many numbers as there are `values`.
+    pub fn new(shape: Vec<usize>, values: impl Into<Values>) -> Result<Self> {
+        let values = values.into();
+        if element_count(&shape) != Some(values.len()) {
+            refuse!("{} numbers do not fill an array of shape {shape:?}", values.len());
+        }
+        Ok(Self { shape, values })
+    }
+
+    /// Reads a Matrix Market, `.npy`, `.npz` or CSV file. A sparse matrix is filled with zeros.
+    ///
+    /// A CSV file of one column, and a Matrix Market `vector`, have one axis.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
+        source::read(path.as_ref(), |content| match content {
+            Content::Dense(array) => Ok(array),
+            Content::Sparse(matrix) => matrix.into_array(),
+        })
+    }
+
+    /// Writes the array in the [`ArrayFormat`] that the extension names. No digit is lost.
+    ///
+    /// The text formats have two axes, so they hold a row for each value of the first index.
+    pub fn write(&self, path: impl AsRef<Path>) -> Result<()> {
+        let path = path.as_ref();
+        let format = ArrayFormat::of(path)?;
+        write_atomically(path, |out| match format {
+            ArrayFormat::Npy => Ok(numpy::write_array(out, self)?),
+            ArrayFormat::MatrixMarket => Ok(market::write_array(out, self)?),
+            ArrayFormat::Csv => Ok(csv::write_array(out, self)?),
+        })
+    }
+
+    /// The length of each axis.
+    pub fn shape(&self) -> &[usize] {
+        &self.shape
+    }
+
+    /// The numbers.
+    pub fn values(&self) -> &Values {
+        &self.values
+    }
+
+    /// The numbers, without the shape.
+    pub fn into_values(self) -> Values {
+        self.values
+    }
+
+    /// The array with its axes in reverse order: of a matrix, the transpose.
+    pub fn transposed(self) -> Self {
+        let shape: Vec<usize> = self.shape.iter().rev().copied().collect();
+        let values = match self.values {
+            Values::Real(values) => Values::Real(from_fortran_order(&shape, values)),
+            Values::Complex(values) => Values::Complex(from_fortran_order(&shape, values)),
+        };
+        Self { shape, values }
+    }
+
+    /// The rows and columns of the table that a text format holds.
+    pub(crate) fn table_size(&self) -> (usize, usize) {
+        let (rows, rest) = self.shape.split_first().unwrap_or((&1, &[]));
+        (*rows, element_count(rest).unwrap_or(0))
+    }
+}
+
+/// The product of the lengths, unless it overflows.
+pub(crate) fn element_count(shape: &[usize]) -> Option<usize> {
+    shape.iter().try_fold(1usize, |count, &length| count.checked_mul(length))
+}
+
+/// Reorders `values`, whose first index varies fastest, so that the last one does.
+pub(crate) fn from_fortran_order<T: Copy>(shape: &[usize], values: Vec<T>) -> Vec<T> {
+    if values.is_empty() || shape.iter().filter(|&&length| length > 1).count() < 2 {
+        return values;
+    }
+    let source = |mut target: usize| {
+        shape.iter().rev().fold(0, |place, &length| {
+            let index = target % length;
+            target /= length;
+            place * length + index
+        })
+    };
+    (0..values.len()).map(|target| values[source(target)]).collect()
+}

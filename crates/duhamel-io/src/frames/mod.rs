@@ -1,0 +1,230 @@
+//! The fields of a run at a series of times, kept on disk, and the formats they can be written in.
+
+mod npz;
+mod table;
+mod vtk;
+
+use std::fs::{File, TryLockError};
+use std::io::{BufReader, Read, Seek, SeekFrom, Write};
+use std::path::Path;
+
+use crc32fast::Hasher;
+
+use crate::error::{Result, refuse};
+use crate::numpy::little_endian;
+use crate::{Array, FramesFormat, Values, write_atomically};
+
+/// An axis of a rectilinear grid.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Axis {
+    /// Such as `x`.
+    pub name: String,
+    /// The coordinates, in ascending order.
+    pub points: Vec<f64>,
+}
+
+/// A quantity with a value at each point of a grid.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Field {
+    /// Any text. Each format escapes it as needed.
+    pub name: String,
+    /// Whether the values are complex.
+    pub complex: bool,
+}
+
+/// The grid and the fields of every frame. With no axis the grid is a single point.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct FrameLayout {
+    axes: Vec<Axis>,
+    fields: Vec<Field>,
+}
+
+impl FrameLayout {
+    /// Adds an axis, along which values vary faster than along those before it.
+    pub fn with_axis(mut self, name: &str, points: &[f64]) -> Self {
+        self.axes.push(Axis { name: name.into(), points: points.into() });
+        self
+    }
+
+    /// Adds a field.
+    pub fn with_field(mut self, name: &str, complex: bool) -> Self {
+        self.fields.push(Field { name: name.into(), complex });
+        self
+    }
+
+    /// The axes.
+    pub fn axes(&self) -> &[Axis] {
+        &self.axes
+    }
+
+    /// The fields.
+    pub fn fields(&self) -> &[Field] {
+        &self.fields
+    }
+
+    /// The number of points along each axis.
+    pub fn shape(&self) -> Vec<usize> {
+        self.axes.iter().map(|axis| axis.points.len()).collect()
+    }
+
+    /// The bytes that a frame takes in a store of [`Frames`].
+    pub fn frame_bytes(&self) -> u64 {
+        self.offset(self.fields.len())
+    }
+
+    fn points(&self) -> usize {
+        self.axes.iter().map(|axis| axis.points.len()).product()
+    }
+
+    /// The real numbers that make up a field.
+    fn parts(&self, field: &Field) -> usize {
+        self.points() * (1 + usize::from(field.complex))
+    }
+
+    /// Where in a frame a field begins.
+    fn offset(&self, field: usize) -> u64 {
+        8 * (1 + self.fields[..field].iter().map(|field| self.parts(field) as u64).sum::<u64>())
+    }
+}
+
+/// Frames that stream to a file as they come, so that only their times stay in memory.
+///
+/// The file holds one frame after another: the time and then each field, as little-endian `f64`.
+///
+/// ```
+/// use duhamel_io::{FrameLayout, Frames};
+///
+/// # let folder = tempfile::tempdir()?;
+/// # let folder = folder.path();
+/// let layout = FrameLayout::default().with_axis("x", &[0.25, 0.75]).with_field("u", false);
+/// let mut frames = Frames::temporary(layout, folder)?;
+/// frames.push(0.0, &[&[1.0, 2.0]])?;
+/// frames.push(0.5, &[&[1.4, 1.6]])?;
+/// frames.write(folder.join("u.npz"))?;
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Debug)]
+pub struct Frames {
+    layout: FrameLayout,
+    file: File,
+    times: Vec<f64>,
+    checksum: Hasher,
+}
+
+impl Frames {
+    /// An empty store in `folder`, which leaves nothing behind even if the process is killed.
+    pub fn temporary(layout: FrameLayout, folder: &Path) -> Result<Self> {
+        let file = tempfile::tempfile_in(folder);
+        let file = file.map_err(|error| crate::Error::from(error).in_file(folder))?;
+        Ok(Self { layout, file, times: Vec::new(), checksum: Hasher::new() })
+    }
+
+    /// The store at `path`, cut back to the `count` frames that [`sync`](Self::sync) gave this
+    /// `checksum` for. Zero for both starts a new one. No other process can open it meanwhile.
+    pub fn open(layout: FrameLayout, path: &Path, count: usize, checksum: u32) -> Result<Self> {
+        let open = || {
+            let file = File::options()
+                .read(true)
+                .write(true)
+                .create(count == 0)
+                .truncate(false)
+                .open(path)?;
+            // A file system that has no locks is used without them.
+            if matches!(file.try_lock(), Err(TryLockError::WouldBlock)) {
+                refuse!("another run is using these frames");
+            }
+            let mut frames = Self { layout, file, times: Vec::new(), checksum: Hasher::new() };
+            frames.replay(count)?;
+            if frames.checksum.clone().finalize() != checksum {
+                refuse!("the frames are damaged, or are those of another run");
+            }
+            frames.file.set_len(frames.start_of(count))?;
+            Ok(frames)
+        };
+        open().map_err(|error: crate::Error| error.in_file(path))
+    }
+
+    fn replay(&mut self, count: usize) -> Result<()> {
+        let (mut reader, mut frame) = (BufReader::new(&self.file), Vec::new());
+        for _ in 0..count {
+            frame.resize(self.layout.frame_bytes() as usize, 0);
+            reader.read_exact(&mut frame)?;
+            self.times.extend(numbers(&frame).next());
+            self.checksum.update(&frame);
+        }
+        Ok(())
+    }
+
+    /// Appends a frame. Each of the `fields` is laid out as [`Values::parts`] says.
+    pub fn push(&mut self, time: f64, fields: &[&[f64]]) -> Result<()> {
+        let expected = self.layout.fields.iter().map(|field| self.layout.parts(field));
+        if !fields.iter().map(|parts| parts.len()).eq(expected) {
+            refuse!("the frame does not have the sizes of its layout");
+        }
+        self.file.seek(SeekFrom::Start(self.start_of(self.times.len())))?;
+        let mut checksum = self.checksum.clone();
+        for parts in [&[time][..]].iter().chain(fields) {
+            let bytes = little_endian(parts);
+            self.file.write_all(&bytes)?;
+            checksum.update(&bytes);
+        }
+        self.checksum = checksum;
+        self.times.push(time);
+        Ok(())
+    }
+
+    /// Makes sure that the frames so far are on the disk, and returns their checksum.
+    pub fn sync(&self) -> Result<u32> {
+        self.file.sync_data()?;
+        Ok(self.checksum.clone().finalize())
+    }
+
+    /// The grid and the fields.
+    pub fn layout(&self) -> &FrameLayout {
+        &self.layout
+    }
+
+    /// The time of each frame.
+    pub fn times(&self) -> &[f64] {
+        &self.times
+    }
+
+    /// A field in a frame, both counted from 0, in the shape of the grid.
+    pub fn read(&mut self, frame: usize, field: usize) -> Result<Array> {
+        let parts = numbers(&self.read_bytes(frame, field)?).collect();
+        Array::new(
+            self.layout.shape(),
+            Values::from_parts(parts, self.layout.fields[field].complex),
+        )
+    }
+
+    /// Writes all frames in the [`FramesFormat`] that the extension names.
+    pub fn write(&mut self, path: impl AsRef<Path>) -> Result<()> {
+        let path = path.as_ref();
+        match FramesFormat::of(path)? {
+            FramesFormat::Npz => write_atomically(path, |out| npz::write(out, self)),
+            FramesFormat::Csv => write_atomically(path, |out| table::write(out, self)),
+            FramesFormat::Pvd => vtk::write_series(path, self).map_err(|error| error.in_file(path)),
+        }
+    }
+
+    fn start_of(&self, frame: usize) -> u64 {
+        frame as u64 * self.layout.frame_bytes()
+    }
+
+    fn read_bytes(&mut self, frame: usize, field: usize) -> Result<Vec<u8>> {
+        if frame >= self.times.len() || field >= self.layout.fields.len() {
+            refuse!("there is no field {field} in a frame {frame}");
+        }
+        let mut bytes = vec![0; 8 * self.layout.parts(&self.layout.fields[field])];
+        self.file.seek(SeekFrom::Start(self.start_of(frame) + self.layout.offset(field)))?;
+        self.file.read_exact(&mut bytes)?;
+        Ok(bytes)
+    }
+}
+
+fn numbers(bytes: &[u8]) -> impl Iterator<Item = f64> {
+    bytes.as_chunks().0.iter().copied().map(f64::from_le_bytes)
+}

@@ -1,0 +1,46 @@
+//! Frames as a NumPy archive.
+
+use std::io::Write;
+
+use rawzip::ZipArchiveWriter;
+
+use super::Frames;
+use crate::error::{Result, refuse};
+use crate::numpy::{little_endian, write_header};
+
+pub(super) fn write(out: &mut dyn Write, frames: &mut Frames) -> Result<()> {
+    let (layout, count) = (frames.layout.clone(), frames.times.len());
+    let mut archive = ZipArchiveWriter::new(out);
+    let axes = layout.axes.iter().map(|axis| (axis.name.as_str(), &axis.points));
+    for (name, points) in [("t", &frames.times)].into_iter().chain(axes) {
+        member(&mut archive, name, |out| {
+            write_header(out, &[points.len()], false)?;
+            Ok(out.write_all(&little_endian(points))?)
+        })?;
+    }
+    for (index, field) in layout.fields.iter().enumerate() {
+        member(&mut archive, &field.name, |out| {
+            write_header(out, &[vec![count], layout.shape()].concat(), field.complex)?;
+            (0..count).try_for_each(|frame| Ok(out.write_all(&frames.read_bytes(frame, index)?)?))
+        })?;
+    }
+    archive.finish()?;
+    Ok(())
+}
+
+fn member(
+    archive: &mut ZipArchiveWriter<&mut dyn Write>,
+    name: &str,
+    write: impl FnOnce(&mut dyn Write) -> Result<()>,
+) -> Result<()> {
+    if name.contains(['/', '\\', '\0']) {
+        refuse!("the name {name:?} would be a path inside the archive");
+    }
+    let name = format!("{name}.npy");
+    let (mut entry, config) = archive.new_file(name.as_str()).start()?;
+    let mut data = config.wrap(&mut entry);
+    write(&mut data)?;
+    let (_, descriptor) = data.finish()?;
+    entry.finish(descriptor)?;
+    Ok(())
+}

@@ -1,0 +1,55 @@
+//! Frames as one long CSV table, the form that data-frame libraries work with.
+
+use std::io::Write;
+
+use super::{FrameLayout, Frames};
+use crate::error::Result;
+
+pub(super) fn write(out: &mut dyn Write, frames: &mut Frames) -> Result<()> {
+    let layout = frames.layout.clone();
+    writeln!(out, "{}", header(&layout))?;
+    for frame in 0..frames.times.len() {
+        let fields = (0..layout.fields.len()).map(|field| frames.read(frame, field));
+        let fields = fields.collect::<Result<Vec<_>>>()?;
+        for point in 0..layout.points() {
+            write!(out, "{:?}", frames.times[frame])?;
+            let mut stride = layout.points();
+            for axis in &layout.axes {
+                stride /= axis.points.len();
+                write!(out, ",{:?}", axis.points[point / stride % axis.points.len()])?;
+            }
+            for values in fields.iter().map(|field| field.values()) {
+                let value = values.at(point);
+                write!(out, ",{:?}", value.re)?;
+                if values.is_complex() {
+                    write!(out, ",{:?}", value.im)?;
+                }
+            }
+            writeln!(out)?;
+        }
+    }
+    Ok(())
+}
+
+fn header(layout: &FrameLayout) -> String {
+    let mut cells = vec!["t".to_owned()];
+    cells.extend(layout.axes.iter().map(|axis| cell(&axis.name)));
+    for field in &layout.fields {
+        if field.complex {
+            cells.extend(["re", "im"].map(|part| cell(&format!("{part}({})", field.name))));
+        } else {
+            cells.push(cell(&field.name));
+        }
+    }
+    cells.join(",")
+}
+
+/// A cell that stays text: quoted as RFC 4180 says, and never taken for a formula.
+fn cell(text: &str) -> String {
+    let guard = if text.starts_with(['=', '+', '-', '@', '\t', '\r']) { "'" } else { "" };
+    if text.contains([',', ';', '"', '\t', '\n', '\r']) {
+        format!("\"{guard}{}\"", text.replace('"', "\"\""))
+    } else {
+        format!("{guard}{text}")
+    }
+}

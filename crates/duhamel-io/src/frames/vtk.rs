@@ -1,0 +1,99 @@
+//! Frames as VTK's XML rectilinear grids, with the collection file that ParaView opens.
+
+use std::fs;
+use std::io::{self, Write};
+use std::path::Path;
+
+use base64::engine::general_purpose::STANDARD;
+use base64::write::EncoderWriter;
+
+use super::Frames;
+use crate::atomic::Staged;
+use crate::error::{Result, refuse};
+use crate::numpy::little_endian;
+use crate::text::escape_xml;
+
+/// An earlier series of the same name is touched only once every new file is complete.
+pub(super) fn write_series(path: &Path, frames: &mut Frames) -> Result<()> {
+    if frames.layout.axes.len() > 3 {
+        refuse!("a VTK grid has at most three axes");
+    }
+    let name = format!("{}_frames", path.file_stem().unwrap_or_default().to_string_lossy());
+    let folder = path.with_file_name(&name);
+    fs::create_dir_all(&folder).map_err(|error| crate::Error::from(error).in_file(&folder))?;
+    let stage = |frames: &mut Frames| {
+        let mut files = Vec::new();
+        for frame in 0..frames.times.len() {
+            let piece = folder.join(piece_name(frame));
+            files.push(Staged::write(&piece, |out| write_grid(out, frames, frame))?);
+        }
+        files.push(Staged::write(path, |out| Ok(write_collection(out, &name, &frames.times)?))?);
+        files.into_iter().try_for_each(Staged::commit)
+    };
+    // This removes the folder only if it is empty.
+    stage(frames).inspect_err(|_| drop(fs::remove_dir(&folder)))
+}
+
+fn piece_name(frame: usize) -> String {
+    format!("{frame:06}.vtr")
+}
+
+fn open_file(out: &mut dyn Write, kind: &str) -> io::Result<()> {
+    writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
+    writeln!(
+        out,
+        r#"<VTKFile type="{kind}" version="1.0" byte_order="LittleEndian" header_type="UInt64">"#
+    )
+}
+
+fn write_collection(out: &mut dyn Write, folder: &str, times: &[f64]) -> io::Result<()> {
+    open_file(out, "Collection")?;
+    writeln!(out, "<Collection>")?;
+    for (frame, time) in times.iter().enumerate() {
+        let file = escape_xml(&format!("{folder}/{}", piece_name(frame)));
+        writeln!(out, r#"<DataSet timestep="{time:?}" part="0" file="{file}"/>"#)?;
+    }
+    writeln!(out, "</Collection>\n</VTKFile>")
+}
+
+fn write_grid(out: &mut dyn Write, frames: &mut Frames, frame: usize) -> Result<()> {
+    let layout = frames.layout.clone();
+    let axes = [0, 1, 2].map(|k| {
+        layout
+            .axes
+            .get(k)
+            .map_or((["x", "y", "z"][k], &[0.0][..]), |axis| (&axis.name, &axis.points))
+    });
+    let extent = axes.map(|(_, points)| format!("0 {}", points.len() as i64 - 1)).join(" ");
+    open_file(out, "RectilinearGrid")?;
+    writeln!(out, r#"<RectilinearGrid WholeExtent="{extent}">"#)?;
+    writeln!(out, "<FieldData>")?;
+    write_data(out, "TimeValue", r#" NumberOfTuples="1""#, &[frames.times[frame]])?;
+    writeln!(out, "</FieldData>\n<Piece Extent=\"{extent}\">")?;
+    let shown_first = layout.fields.first().map(|field| escape_xml(&field.name));
+    writeln!(out, r#"<PointData Scalars="{}">"#, shown_first.unwrap_or_default())?;
+    for (index, field) in layout.fields.iter().enumerate() {
+        const COMPLEX: &str = r#" NumberOfComponents="2" ComponentName0="re" ComponentName1="im""#;
+        // In VTK the first index varies fastest.
+        let values = frames.read(frame, index)?.transposed().into_values();
+        write_data(out, &field.name, if field.complex { COMPLEX } else { "" }, values.parts())?;
+    }
+    writeln!(out, "</PointData>\n<Coordinates>")?;
+    axes.iter().try_for_each(|(name, points)| write_data(out, name, "", points))?;
+    Ok(writeln!(out, "</Coordinates>\n</Piece>\n</RectilinearGrid>\n</VTKFile>")?)
+}
+
+/// Base64 keeps the file well-formed XML, which raw appended data would not.
+fn write_data(
+    out: &mut dyn Write,
+    name: &str,
+    attributes: &str,
+    numbers: &[f64],
+) -> io::Result<()> {
+    let name = escape_xml(name);
+    write!(out, r#"<DataArray type="Float64" Name="{name}"{attributes} format="binary">"#)?;
+    let mut encoder = EncoderWriter::new(out, &STANDARD);
+    encoder.write_all(&(size_of_val(numbers) as u64).to_le_bytes())?;
+    encoder.write_all(&little_endian(numbers))?;
+    writeln!(encoder.finish()?, "</DataArray>")
+}

@@ -1,0 +1,111 @@
+//! The banner and the size line.
+
+use super::scanner::Scanner;
+use crate::error::{Error, Result, quoted, refuse};
+use crate::limits;
+use crate::matrix::{Layout, Mirror, check_size};
+
+const EXAMPLE: &str = "`%%MatrixMarket matrix coordinate real general`";
+
+const OBJECTS: &[(&str, bool)] = &[("matrix", false), ("vector", true)];
+const FORMATS: &[(&str, bool)] = &[("coordinate", true), ("array", false)];
+const FIELDS: &[(&str, usize)] = &[
+    ("real", 1),
+    ("double", 1),
+    ("integer", 1),
+    ("unsigned-integer", 1),
+    ("complex", 2),
+    ("pattern", 0),
+];
+const SYMMETRIES: &[(&str, Option<Mirror>)] = &[
+    ("general", None),
+    ("symmetric", Some(Mirror::Symmetric)),
+    ("skew-symmetric", Some(Mirror::Skew)),
+    ("hermitian", Some(Mirror::Hermitian)),
+];
+
+pub(super) struct Header {
+    pub is_vector: bool,
+    pub is_sparse: bool,
+    /// The numbers that make up a value: none in a pattern, two if it is complex.
+    pub numbers: usize,
+    pub mirror: Option<Mirror>,
+    pub rows: usize,
+    pub columns: usize,
+    pub entries: usize,
+}
+
+impl Header {
+    pub fn read(scanner: &mut Scanner<'_>) -> Result<Self> {
+        let mut header = Self::read_banner(scanner)?;
+        if !scanner.next_record()? {
+            refuse!("the file ends before the line that gives the size");
+        }
+        header.read_size(scanner)?;
+        Ok(header)
+    }
+
+    /// How far below the diagonal the columns of a dense triangle begin.
+    pub fn gap(&self) -> usize {
+        usize::from(self.mirror == Some(Mirror::Skew))
+    }
+
+    fn read_banner(scanner: &mut Scanner<'_>) -> Result<Self> {
+        let banner = loop {
+            let line = scanner.next_line()?.map(|line| line.to_lowercase());
+            let line = line.as_deref().map(|line| line.trim_start_matches('\u{feff}').trim());
+            let comment = line.and_then(|line| line.strip_prefix('%'));
+            let Some(comment) = comment else {
+                refuse!("a Matrix Market file must begin with a banner such as {EXAMPLE}");
+            };
+            if let Some(words) = comment.trim_start_matches(['%', ' ']).strip_prefix("matrixmarket")
+            {
+                break words.to_owned();
+            }
+        };
+        let mut words = banner.split_whitespace();
+        let header = Self {
+            is_vector: keyword(words.next(), "object", OBJECTS)?,
+            is_sparse: keyword(words.next(), "format", FORMATS)?,
+            numbers: keyword(words.next(), "field", FIELDS)?,
+            mirror: keyword(words.next(), "symmetry", SYMMETRIES)?,
+            rows: 0,
+            columns: 1,
+            entries: 0,
+        };
+        if header.numbers == 0 && !header.is_sparse {
+            refuse!("a `pattern` must have the format `coordinate`");
+        }
+        Ok(header)
+    }
+
+    fn read_size(&mut self, scanner: &mut Scanner<'_>) -> Result<()> {
+        self.rows = scanner.whole_number("number of rows")?;
+        if !self.is_vector {
+            self.columns = scanner.whole_number("number of columns")?;
+        }
+        check_size(self.rows.max(self.columns))?;
+        if self.mirror.is_some() && self.rows != self.columns {
+            refuse!("a matrix with a symmetry is square, not {} by {}", self.rows, self.columns);
+        }
+        self.entries = match self.mirror {
+            _ if self.is_sparse => scanner.whole_number("number of entries")?,
+            Some(_) => Layout::triangle_size(self.rows, self.gap()).unwrap_or(usize::MAX),
+            None => self.rows.saturating_mul(self.columns),
+        };
+        scanner.end_record()?;
+        let words = self.numbers.max(1) + usize::from(self.is_sparse);
+        let bytes = self.entries as f64 * 8.0 * words as f64;
+        limits::check_memory(&format!("{} entries", self.entries), bytes)
+    }
+}
+
+fn keyword<T: Copy>(word: Option<&str>, what: &str, known: &[(&str, T)]) -> Result<T> {
+    let Some(word) = word else {
+        refuse!("the banner does not give the {what}; a whole one reads {EXAMPLE}");
+    };
+    known.iter().find(|(name, _)| *name == word).map(|&(_, meaning)| meaning).ok_or_else(|| {
+        let names: Vec<_> = known.iter().map(|&(name, _)| name).collect();
+        Error::new(format!("the {what} {} is not one of {}", quoted(word), names.join(", ")))
+    })
+}

@@ -1,0 +1,192 @@
+//! Reads the numbers of a file line by line, through a buffer that stays in the cache.
+
+use std::borrow::Cow;
+use std::io::Read;
+
+use crate::error::{Error, Result, quoted, refuse};
+use crate::limits::MAX_LINE;
+use crate::text::{not_a_number, parse_real};
+
+const PORTION: u64 = 1 << 16;
+
+pub(super) struct Scanner<'a> {
+    stream: &'a mut dyn Read,
+    buffer: Vec<u8>,
+    /// `buffer[..end]` is whole lines, each with its ending, so no scan of a line runs past it.
+    end: usize,
+    position: usize,
+    line: usize,
+}
+
+fn is_line_end(byte: u8) -> bool {
+    matches!(byte, b'\n' | b'\r')
+}
+
+/// Spaces, tabs, line ends and the other control characters.
+fn is_space(byte: u8) -> bool {
+    byte <= b' '
+}
+
+impl<'a> Scanner<'a> {
+    pub fn new(stream: &'a mut dyn Read) -> Self {
+        Self { stream, buffer: Vec::new(), end: 0, position: 0, line: 1 }
+    }
+
+    /// The line being read, counted from 1.
+    pub fn line(&self) -> usize {
+        self.line
+    }
+
+    /// The next line that is not blank, comment or not.
+    pub fn next_line(&mut self) -> Result<Option<Cow<'_, str>>> {
+        Ok(self.skip_empty_lines()?.then(|| self.take_until(is_line_end)))
+    }
+
+    /// Moves to the next line with data. Returns false at the end of the file.
+    #[inline]
+    pub fn next_record(&mut self) -> Result<bool> {
+        while self.skip_empty_lines()? {
+            if !self.skip_comment() {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Checks that the line holds no more data.
+    #[inline]
+    pub fn end_record(&mut self) -> Result<()> {
+        if is_line_end(self.skip_blanks()) || self.skip_comment() {
+            return Ok(());
+        }
+        let extra = quoted(&self.take_until(is_line_end));
+        refuse!("{extra} is more than the banner's format and field allow on this line")
+    }
+
+    /// An index from 1 to `length`, as one from 0.
+    #[inline]
+    pub fn index(&mut self, what: &str, length: usize) -> Result<u32> {
+        match self.whole_number(what)? {
+            0 => refuse!("the {what} is 0, but Matrix Market counts from 1"),
+            index if index > length => refuse!("{what} {index} is beyond the last, {length}"),
+            index => Ok(index as u32 - 1),
+        }
+    }
+
+    #[inline]
+    pub fn whole_number(&mut self, what: &str) -> Result<usize> {
+        self.skip_blanks();
+        let rest = &self.buffer[self.position..];
+        let (mut number, mut digits) = (0usize, 0);
+        while rest[digits].is_ascii_digit() {
+            number = number.wrapping_mul(10).wrapping_add(usize::from(rest[digits] - b'0'));
+            digits += 1;
+        }
+        if (1..10).contains(&digits) && is_space(rest[digits]) {
+            self.position += digits;
+            return Ok(number);
+        }
+        let number = self.unusual_number(what)?;
+        if number < 0.0 || number.fract() != 0.0 {
+            refuse!("the {what} must be a whole number from 0 up, not {number:?}");
+        }
+        Ok(number as usize)
+    }
+
+    #[inline]
+    pub fn number(&mut self, what: &str) -> Result<f64> {
+        self.skip_blanks();
+        let rest = &self.buffer[self.position..];
+        match fast_float2::parse_partial::<f64, _>(rest) {
+            Ok((number, length)) if is_space(rest[length]) && number.is_finite() => {
+                self.position += length;
+                Ok(number)
+            }
+            _ => self.unusual_number(what),
+        }
+    }
+
+    #[cold]
+    fn unusual_number(&mut self, what: &str) -> Result<f64> {
+        let start = self.position;
+        while !is_space(self.buffer[self.position]) && self.wide_space() == 0 {
+            self.position += 1;
+        }
+        match &*String::from_utf8_lossy(&self.buffer[start..self.position]) {
+            "" => Err(Error::new(format!("the line ends where the {what} should be"))),
+            word => parse_real(word).filter(|x| x.is_finite()).ok_or_else(|| not_a_number(word)),
+        }
+    }
+
+    /// The length of the no-break space at this position, as pasted from a web page, or 0.
+    fn wide_space(&self) -> usize {
+        if self.buffer[self.position..].starts_with("\u{a0}".as_bytes()) { 2 } else { 0 }
+    }
+
+    /// Returns the first byte that is not a blank.
+    #[inline]
+    fn skip_blanks(&mut self) -> u8 {
+        loop {
+            match self.buffer[self.position] {
+                // DOS ends a file with Ctrl-Z.
+                b' ' | b'\t' | 0x1a => self.position += 1,
+                0x80.. if self.wide_space() > 0 => self.position += self.wide_space(),
+                byte => return byte,
+            }
+        }
+    }
+
+    fn skip_comment(&mut self) -> bool {
+        let is_comment = matches!(self.buffer[self.position], b'%' | b'#');
+        if is_comment {
+            self.take_until(is_line_end);
+        }
+        is_comment
+    }
+
+    fn take_until(&mut self, stop: fn(u8) -> bool) -> Cow<'_, str> {
+        let rest = &self.buffer[self.position..];
+        let length = rest.iter().take_while(|&&byte| !stop(byte)).count();
+        self.position += length;
+        String::from_utf8_lossy(&rest[..length])
+    }
+
+    /// Returns false at the end of the file.
+    #[inline]
+    fn skip_empty_lines(&mut self) -> Result<bool> {
+        let mut endings = 0;
+        while self.position < self.end || self.refill()? {
+            match self.skip_blanks() {
+                b'\r' if self.buffer.get(self.position + 1) == Some(&b'\n') => {}
+                b'\n' | b'\r' => endings += 1,
+                _ => {
+                    self.line += endings;
+                    return Ok(true);
+                }
+            }
+            self.position += 1;
+        }
+        Ok(false)
+    }
+
+    #[cold]
+    fn refill(&mut self) -> Result<bool> {
+        self.buffer.drain(..self.end);
+        (self.position, self.end) = (0, 0);
+        while self.end == 0 {
+            if self.buffer.len() > MAX_LINE {
+                refuse!("a line is longer than the limit of {MAX_LINE} bytes");
+            }
+            if self.stream.take(PORTION).read_to_end(&mut self.buffer)? == 0 {
+                if self.buffer.is_empty() {
+                    return Ok(false);
+                }
+                self.buffer.push(b'\n');
+            }
+            // A final \r may be the first half of \r\n, so it waits for the next portion.
+            let settled = self.buffer.strip_suffix(b"\r").unwrap_or(&self.buffer);
+            self.end = settled.iter().rposition(|&byte| is_line_end(byte)).map_or(0, |k| k + 1);
+        }
+        Ok(true)
+    }
+}

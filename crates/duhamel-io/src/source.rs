@@ -1,0 +1,94 @@
+//! Opens a file, sees through gzip and text encodings, and hands it to the reader of its format.
+
+use std::fs::File;
+use std::io::{self, Cursor, Read};
+use std::path::Path;
+
+use flate2::read::MultiGzDecoder;
+
+use crate::error::{Result, refuse};
+use crate::text::{self, Encoding};
+use crate::{Array, Matrix, csv, limits, market, numpy};
+
+/// What a file holds.
+pub(crate) enum Content {
+    Dense(Array),
+    Sparse(Matrix),
+}
+
+/// Reads a file, and `convert`s what it holds. Errors of both name the file.
+pub(crate) fn read<T>(path: &Path, convert: impl FnOnce(Content) -> Result<T>) -> Result<T> {
+    open(path).and_then(convert).map_err(|error| error.in_file(path))
+}
+
+fn open(path: &Path) -> Result<Content> {
+    let file = File::open(path)?;
+    let (head, stream) = peek(&file)?;
+    if head.starts_with(b"PK\x03\x04") {
+        numpy::read_archive(file.try_clone()?)
+    } else if head.starts_with(b"\x1f\x8b") {
+        let decoder = MultiGzDecoder::new(Counted { inner: stream, bytes: 0 });
+        let (head, mut stream) = peek(Gunzip { decoder, expanded: 0 })?;
+        let content = read_stream(path, &head, &mut stream)?;
+        // The checksum comes last.
+        io::copy(&mut stream, &mut io::sink())?;
+        Ok(content)
+    } else {
+        read_stream(path, &head, &mut { stream })
+    }
+}
+
+/// Reads a `stream` that begins with `head`.
+fn read_stream(path: &Path, head: &[u8], stream: &mut dyn Read) -> Result<Content> {
+    if head.starts_with(numpy::MAGIC) {
+        return numpy::read_array(stream).map(Content::Dense);
+    }
+    let opening = text::decode(head);
+    if opening.contains('\0') {
+        refuse!("this is binary data, but neither a .npy nor a .npz file");
+    }
+    let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+    let named_so = name.trim_end_matches(".gz").ends_with(".mtx");
+    if !(named_so || opening.to_lowercase().contains("%matrixmarket")) {
+        csv::read_array(&text::read_all(stream, u64::MAX)?).map(Content::Dense)
+    } else if Encoding::of(head) == Encoding::Utf8 {
+        market::read(stream)
+    } else {
+        market::read(&mut text::read_all(stream, u64::MAX)?.as_bytes())
+    }
+}
+
+/// The first bytes of a stream, and the whole of it. This works on pipes too.
+fn peek(mut stream: impl Read) -> io::Result<(Vec<u8>, impl Read)> {
+    let mut head = Vec::new();
+    stream.by_ref().take(1024).read_to_end(&mut head)?;
+    Ok((head.clone(), Cursor::new(head).chain(stream)))
+}
+
+struct Counted<R> {
+    inner: R,
+    bytes: u64,
+}
+
+impl<R: Read> Read for Counted<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.inner.read(buffer).inspect(|&count| self.bytes += count as u64)
+    }
+}
+
+/// Decompresses, and stops as soon as the output is out of proportion to the input so far.
+struct Gunzip<R> {
+    decoder: MultiGzDecoder<Counted<R>>,
+    expanded: u64,
+}
+
+impl<R: Read> Read for Gunzip<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let damaged = |error| io::Error::other(format!("the gzip data is damaged: {error}"));
+        let count = self.decoder.read(buffer).map_err(damaged)?;
+        self.expanded += count as u64;
+        limits::check_expansion(self.decoder.get_ref().bytes, self.expanded)
+            .map_err(io::Error::other)?;
+        Ok(count)
+    }
+}
