@@ -1,0 +1,51 @@
+//! How the command ends when it cannot do what was asked.
+
+use std::fmt::Display;
+use std::process::ExitCode;
+
+use crate::terminal;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Status {
+    Numerics = 1,
+    Input = 2,
+}
+
+#[derive(Debug)]
+pub struct Failure {
+    status: Status,
+    message: String,
+}
+
+pub type Result<T, E = Failure> = std::result::Result<T, E>;
+
+impl Failure {
+    pub fn input(message: impl Display) -> Self {
+        Self { status: Status::Input, message: message.to_string() }
+    }
+
+    pub fn numerics(message: impl Display) -> Self {
+        Self { status: Status::Numerics, message: message.to_string() }
+    }
+
+    /// Adds a line, such as the cure or what was saved.
+    pub fn and(self, line: impl Display) -> Self {
+        Self { message: format!("{}\n{line}", self.message), ..self }
+    }
+
+    pub fn report(self, json: bool) -> ExitCode {
+        terminal::tell_error(&self.message);
+        if json {
+            let report =
+                serde_json::json!({ "status": self.status as u8, "message": self.message });
+            terminal::print_json(&report).ok();
+        }
+        ExitCode::from(self.status as u8)
+    }
+}
+
+impl From<duhamel_io::Error> for Failure {
+    fn from(error: duhamel_io::Error) -> Self {
+        Self::input(error)
+    }
+}

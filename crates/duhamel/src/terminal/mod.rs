@@ -1,0 +1,44 @@
+//! What the user sees. Results go to standard output, and all else to standard error.
+
+mod numbers;
+mod progress;
+mod table;
+
+use std::io::{self, ErrorKind, Write};
+
+use clap::builder::styling::AnsiColor;
+
+pub use self::numbers::{complex, counted, duration, number, shape};
+pub use self::progress::Progress;
+pub use self::table::table;
+use crate::failure::{Failure, Result};
+
+/// Writes to standard output. A reader that has seen enough, like `head`, is no failure.
+pub fn print(text: &str) -> Result<()> {
+    let mut out = io::stdout().lock();
+    match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+            Err(Failure::input(format!("standard output: {error}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+pub fn print_json(report: &serde_json::Value) -> Result<()> {
+    print(&format!("{report}\n"))
+}
+
+/// Writes a line to standard error.
+pub fn tell(message: &str) {
+    writeln!(io::stderr(), "{}", printable(message)).ok();
+}
+
+pub fn tell_error(message: &str) {
+    let style = AnsiColor::Red.on_default().bold();
+    writeln!(anstream::stderr(), "{style}error:{style:#} {}", printable(message)).ok();
+}
+
+/// `text` without control characters, with which a file could give orders to the terminal.
+fn printable(text: &str) -> String {
+    text.replace(|c: char| c.is_control() && c != '\n', "\u{fffd}")
+}
