@@ -1,0 +1,35 @@
+//! Runs the programs in `benches/`.
+
+use std::fs;
+
+use crate::{Result, cargo, execute, root, timings};
+
+/// The name of each bench target, and what it measures.
+///
+/// A target that uses criterion gets its timings gathered in a table. Any other prints its own
+/// results, and writes its plots to `target/bench/`.
+const BENCHMARKS: &[(&str, &str)] = &[("reading", "reading Matrix Market and .npy files")];
+
+pub fn list() -> String {
+    let line = |(name, about): &(&str, &str)| format!("  {name:16}{about}");
+    format!("benchmarks:\n{}", BENCHMARKS.iter().map(line).collect::<Vec<_>>().join("\n"))
+}
+
+pub fn run(names: &[String]) -> Result {
+    let known = || BENCHMARKS.iter().map(|&(name, _)| name);
+    if let Some(unknown) = names.iter().find(|&name| known().all(|known| known != name)) {
+        return Err(format!("there is no benchmark called `{unknown}`\n\n{}", list()).into());
+    }
+    let mut table = Vec::new();
+    for name in known().filter(|&name| names.is_empty() || names.iter().any(|asked| asked == name))
+    {
+        // A folder of its own, emptied first, so that the table shows this run and no other.
+        let home = root().join("target/bench/criterion").join(name);
+        fs::remove_dir_all(&home).ok();
+        fs::create_dir_all(&home)?;
+        execute(cargo("bench --bench").arg(name).env("CRITERION_HOME", &home))?;
+        timings::gather(&home, &mut table)?;
+    }
+    print!("{}", timings::table(&mut table));
+    Ok(())
+}
