@@ -79,6 +79,9 @@ pub struct ExpmvArgs {
     /// The algorithm; `duhamel list` describes each
     #[arg(long, default_value = "auto", value_parser = engines())]
     pub engine: EngineKind,
+    /// The most products and solves to spend [default: 3e5 for a named engine, 1e8 for auto]
+    #[arg(long, value_name = "PRODUCTS", value_parser = positive)]
+    pub budget: Option<f64>,
     /// Write the result to a .npy, .mtx or .csv file
     #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     pub out: Option<PathBuf>,

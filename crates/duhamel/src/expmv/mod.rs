@@ -89,6 +89,9 @@ impl<'a> Job<'a> {
             progress.show(now.fraction, || format!("{}, {} products", now.engine, now.products));
             ControlFlow::Continue(())
         });
+        if let Some(budget) = args.budget {
+            engine = engine.with_budget(budget as u64);
+        }
         let mut results = vec![T::zero(); request.results() * order];
         let outcome = engine.apply(operator, &request.rtol(args.tol), &mut results);
         let report = outcome.map_err(|error| explain(args, &error))?;
@@ -137,9 +140,10 @@ fn explain(args: &ExpmvArgs, error: &Error) -> Failure {
     let message = format!("{}: {error}", args.matrix.display());
     match error {
         _ if error.is_bad_input() => Failure::input(error),
-        Error::Unsuitable { .. } | Error::Budget { .. } if args.engine != EngineKind::Auto => {
+        Error::Unsuitable { .. } if args.engine != EngineKind::Auto => {
             Failure::numerics(message).and("help: without --engine, one that suits is chosen")
         }
+        Error::Budget { .. } => Failure::numerics(message).and("help: raise --budget, or try another --engine"),
         _ => Failure::numerics(message),
     }
 }
