@@ -15,6 +15,7 @@
 //! ```
 
 mod adapters;
+pub mod dense;
 mod diagonal;
 mod error;
 mod facts;

@@ -1,6 +1,6 @@
 //! Three-term recurrences: the inner loop of every polynomial method.
 
-use crate::{Scalar, vector};
+use crate::{C64, Operator, Scalar, vector};
 
 /// The coefficients of one step, yⱼ₊₁ = `product`·Ayⱼ + `current`·yⱼ + `previous`·yⱼ₋₁.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -66,6 +66,61 @@ impl<'a, T: Scalar> Recurrence<'a, T> {
         (self.forcing.len() / steps, self.weights.len() / steps)
     }
 
+    /// Runs the steps on a `real` operator, with real and imaginary parts apart in `room`. A part
+    /// that is zero costs nothing. The coefficients of the steps and the forcing must be real.
+    pub(crate) fn run_in_parts(self, real: &dyn Operator<T::Real>, room: &mut Parts<T::Real>) {
+        let (sources, sums) = self.counts();
+        let n = real.dim();
+        let Parts { steps, forcing, weights, vectors, scratch } = room;
+        steps.clear();
+        steps.extend(self.steps.iter().map(|step| RecurrenceStep {
+            product: step.product.cast(),
+            current: step.current.cast(),
+            previous: step.previous.cast(),
+        }));
+        forcing.clear();
+        forcing.extend(self.forcing.iter().map(|factor| factor.cast::<T::Real>()));
+        vectors.resize((2 + sources + 2 * sums) * n, T::Real::default());
+        let (inputs, real_sums) = vectors.split_at_mut((2 + sources) * n);
+        real_sums.fill(T::Real::default());
+        let [older, newer] = self.terms.map(T::parts_mut);
+        for (part, unit) in [C64::ONE, C64::I].into_iter().enumerate() {
+            let complex =
+                [&*older, &*newer].into_iter().chain(T::parts(self.sources).chunks(2 * n.max(1)));
+            for (input, complex) in inputs.chunks_mut(n.max(1)).zip(complex) {
+                input.iter_mut().zip(complex.chunks_exact(2)).for_each(|(x, pair)| *x = pair[part]);
+            }
+            if real.space().max_norm(inputs) == 0.0 {
+                continue;
+            }
+            weights.clear();
+            weights.extend(self.weights.iter().flat_map(|weight| {
+                let weight = weight.to_c64() * unit;
+                [weight.re, weight.im].map(T::Real::from_f64)
+            }));
+            let (terms, real_sources) = inputs.split_at_mut(2 * n);
+            let (first, second) = terms.split_at_mut(n);
+            let recurrence = Recurrence::new(steps, [&mut *first, &mut *second], scratch);
+            real.recurrence(recurrence.forced(real_sources, forcing).summed(real_sums, weights));
+            for (complex, term) in [(&mut *older, first), (&mut *newer, second)] {
+                complex.chunks_exact_mut(2).zip(term).for_each(|(pair, x)| pair[part] = *x);
+            }
+        }
+        for (sum, parts) in self.sums.chunks_mut(n.max(1)).zip(real_sums.chunks(2 * n.max(1))) {
+            let (re, im) = parts.split_at(n);
+            for ((sum, re), im) in sum.iter_mut().zip(re).zip(im) {
+                *sum += T::from_c64(C64::new(re.re(), im.re()));
+            }
+        }
+    }
+
+    /// Whether the steps and the forcing are real.
+    pub(crate) fn is_real(&self) -> bool {
+        let steps =
+            self.steps.iter().flat_map(|step| [&step.product, &step.current, &step.previous]);
+        steps.chain(self.forcing).all(|factor| factor.im() == 0.0)
+    }
+
     /// Runs the steps with one call of `apply`(x, y), which sets y to Ax, for each.
     pub fn run_unfused(self, apply: &mut dyn FnMut(&[T], &mut [T])) {
         let (sources, sums) = self.counts();
@@ -83,4 +138,14 @@ impl<'a, T: Scalar> Recurrence<'a, T> {
             std::mem::swap(&mut older, &mut newer);
         }
     }
+}
+
+/// Room for [`Recurrence::run_in_parts`].
+#[derive(Debug, Default)]
+pub(crate) struct Parts<R> {
+    steps: Vec<RecurrenceStep<R>>,
+    forcing: Vec<R>,
+    weights: Vec<R>,
+    vectors: Vec<R>,
+    scratch: Vec<R>,
 }

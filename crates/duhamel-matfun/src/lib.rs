@@ -1,17 +1,23 @@
 //! The action of the matrix exponential and the φ-functions, to a tolerance.
 
+mod arnoldi;
 mod engine;
 mod engines;
 mod error;
+mod exponential;
+mod function;
 mod kind;
 mod meter;
+mod probe;
 mod report;
 mod request;
 mod scalar;
+mod survey;
 mod table;
 
 pub use engine::{Engine, expmv};
 pub use error::Error;
+pub use function::funmv;
 pub use kind::{EngineKind, UnknownEngine};
 pub use meter::Progress;
 pub use report::Report;

@@ -3,9 +3,10 @@
 use num_complex::Complex;
 
 use crate::diagonal::ComplexForm;
+use crate::recurrence::Parts;
 use crate::{
-    C64, DiagonalForm, Enclosure, Error, FactorSlot, Operator, Real, Revision, Scalar, Scratch,
-    ShiftedSolver, SolveCost, Space, Symbol, Symmetry,
+    C64, DiagonalForm, Enclosure, Error, FactorSlot, Operator, Real, Recurrence, Revision, Scalar,
+    Scratch, ShiftedSolver, SolveCost, Space, Symbol, Symmetry,
 };
 
 /// A real operator applied to complex vectors, or over a complex time.
@@ -16,12 +17,18 @@ pub struct Complexified<R: Real, A> {
     real: A,
     form: ComplexForm<R>,
     scratch: Scratch<Vec<R>>,
+    parts: Scratch<Parts<R>>,
 }
 
 impl<R: Real, A: Operator<R>> Complexified<R, A> {
     /// The same map as `real`, on complex vectors.
     pub fn new(real: A) -> Self {
-        Self { real, form: ComplexForm::default(), scratch: Scratch::default() }
+        Self {
+            real,
+            form: ComplexForm::default(),
+            scratch: Scratch::default(),
+            parts: Scratch::default(),
+        }
     }
 
     /// Runs `work` on the real parts of `x`, its imaginary parts, and a spare vector.
@@ -97,6 +104,14 @@ where
 
     fn revision(&self) -> Option<Revision> {
         self.real.revision()
+    }
+
+    fn recurrence(&self, recurrence: Recurrence<'_, Complex<R>>) {
+        if recurrence.is_real() {
+            self.parts.with(|room| recurrence.run_in_parts(&self.real, room));
+        } else {
+            recurrence.run_unfused(&mut |x, y| self.apply(x, y));
+        }
     }
 }
 

@@ -107,7 +107,13 @@ impl<T: Scalar> Csr<T> {
     /// The (column, value) entries of a row.
     #[inline(always)]
     pub fn row(&self, row: usize) -> impl Iterator<Item = (usize, T)> + '_ {
-        let range = self.range(row);
+        self.row_from(row, 0)
+    }
+
+    /// The entries of a row, less the first `skip`.
+    #[inline(always)]
+    pub fn row_from(&self, row: usize, skip: usize) -> impl Iterator<Item = (usize, T)> + '_ {
+        let range = self.range(row).start + skip..self.range(row).end;
         self.columns[range.clone()].iter().zip(&self.values[range]).map(|(&j, &a)| (j as usize, a))
     }
 

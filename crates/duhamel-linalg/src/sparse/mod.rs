@@ -2,12 +2,18 @@
 
 mod analysis;
 mod csr;
-
-use std::sync::OnceLock;
+mod diagonals;
+mod kernel;
+mod lazy;
+mod wavefront;
 
 use self::analysis::Analysis;
 use self::csr::Csr;
-use crate::{Enclosure, Error, Operator, Revision, Scalar, ShiftedSolver, Symmetry};
+use self::diagonals::Diagonals;
+use self::kernel::{Storage, apply, recurrence};
+use self::lazy::Lazy;
+use crate::scalar::precompiled;
+use crate::{Enclosure, Error, Operator, Recurrence, Revision, Scalar, ShiftedSolver, Symmetry};
 
 /// A square matrix that finds its own facts and its own fastest storage.
 ///
@@ -25,7 +31,8 @@ pub struct SparseMatrix<T> {
     csr: Csr<T>,
     pattern: Revision,
     revision: Revision,
-    analysis: OnceLock<Analysis>,
+    analysis: Lazy<Analysis>,
+    diagonals: Lazy<Diagonals<T>>,
 }
 
 impl<T: Scalar> SparseMatrix<T> {
@@ -59,7 +66,13 @@ impl<T: Scalar> SparseMatrix<T> {
 
     fn new(csr: Csr<T>) -> Self {
         let revision = Revision::fresh();
-        Self { csr, pattern: revision, revision, analysis: OnceLock::new() }
+        Self {
+            csr,
+            pattern: revision,
+            revision,
+            analysis: Lazy::default(),
+            diagonals: Lazy::default(),
+        }
     }
 
     /// The stored (row, column, value) entries, by rows and then by columns.
@@ -83,7 +96,8 @@ impl<T: Scalar> SparseMatrix<T> {
     pub fn update_values(&mut self, change: impl FnOnce(&mut [T])) {
         change(&mut self.csr.values);
         self.revision = Revision::fresh();
-        self.analysis.take();
+        self.analysis.invalidate();
+        self.diagonals.invalidate();
     }
 
     /// The same matrix in another scalar type. A real type drops imaginary parts.
@@ -104,7 +118,22 @@ impl<T: Scalar> SparseMatrix<T> {
     }
 
     fn analysis(&self) -> &Analysis {
-        self.analysis.get_or_init(|| Analysis::of(&self.csr))
+        fn fill<T: Scalar>(analysis: &mut Analysis, csr: &Csr<T>) {
+            analysis.fill(csr);
+        }
+        let fill = precompiled!(fill::<T> as fn(&mut Analysis, &Csr<T>));
+        self.analysis.get(|analysis| fill(analysis, &self.csr))
+    }
+
+    fn storage(&self) -> Storage<'_, T> {
+        fn fill<T: Scalar>(diagonals: &mut Diagonals<T>, csr: &Csr<T>) {
+            diagonals.fill(csr);
+        }
+        let fill = precompiled!(fill::<T> as fn(&mut Diagonals<T>, &Csr<T>));
+        Storage {
+            csr: &self.csr,
+            diagonals: self.diagonals.get(|diagonals| fill(diagonals, &self.csr)),
+        }
     }
 }
 
@@ -114,9 +143,14 @@ impl<T: Scalar> Operator<T> for SparseMatrix<T> {
     }
 
     fn apply(&self, x: &[T], y: &mut [T]) {
-        for (i, y) in y.iter_mut().enumerate() {
-            *y = self.csr.row(i).map(|(j, value)| value * x[j]).sum();
-        }
+        precompiled!(apply::<T> as fn(Storage<'_, T>, &[T], &mut [T]))(self.storage(), x, y);
+    }
+
+    fn recurrence(&self, steps: Recurrence<'_, T>) {
+        precompiled!(recurrence::<T> as fn(Storage<'_, T>, Recurrence<'_, T>))(
+            self.storage(),
+            steps,
+        );
     }
 
     fn symmetry(&self) -> Symmetry {

@@ -1,6 +1,9 @@
 //! A request in the normal form that the algorithms work on.
 
-use duhamel_linalg::{C64, Operator, Scalar, Space};
+use duhamel_linalg::{C64, Operator, Scalar, Space, vector};
+
+use crate::scalar::inverse_factorial;
+use crate::survey::Survey;
 
 /// The most vectors v₀…vₚ in a job.
 pub(crate) const MAX_VECTORS: usize = 16;
@@ -21,6 +24,7 @@ pub(crate) struct Job<'a, T: Scalar> {
     pub norms: &'a [f64],
     pub rtol: f64,
     pub atol: f64,
+    pub survey: &'a Survey,
 }
 
 impl<'a, T: Scalar> Job<'a, T> {
@@ -39,6 +43,54 @@ impl<'a, T: Scalar> Job<'a, T> {
 
     pub fn vector(&self, k: usize) -> &'a [T] {
         &self.vectors[k * self.dim()..][..self.dim()]
+    }
+
+    /// v₁…vₚ, one after another.
+    pub fn sources(&self) -> &'a [T] {
+        &self.vectors[self.dim()..]
+    }
+
+    /// The factors sᵏ⁻¹/(k − 1)! of v₁…vₚ in w′(s), padded with zeros.
+    pub fn source_factors(&self, s: f64) -> [f64; MAX_VECTORS] {
+        std::array::from_fn(|k| {
+            if k < self.order() { s.powi(k as i32) * inverse_factorial(k) } else { 0.0 }
+        })
+    }
+
+    /// Adds `scale`·Σₖ `factors`\[k − 1\]·vₖ to `y`.
+    pub fn add_sources(&self, y: &mut [T], factors: &[T::Wide], scale: f64) {
+        if self.order() > 0 {
+            let mut scaled = [T::zero(); MAX_VECTORS];
+            scaled
+                .iter_mut()
+                .zip(factors)
+                .for_each(|(scaled, factor)| *scaled = factor.times(scale).cast());
+            vector::add_columns(y, self.sources(), &scaled[..self.order()]);
+        }
+    }
+
+    /// The largest norm of v₁…vₚ.
+    pub fn source_norm(&self) -> f64 {
+        self.norms[1..].iter().copied().fold(0.0, f64::max)
+    }
+
+    /// Σₖ sᵏ‖vₖ‖/k!, which bounds ‖w(s)‖ if nothing grows.
+    pub fn size(&self, s: f64) -> f64 {
+        self.norms
+            .iter()
+            .enumerate()
+            .map(|(k, norm)| norm * s.powi(k as i32) * inverse_factorial(k))
+            .sum()
+    }
+
+    /// For planning: the natural logarithm of the accuracy asked of a result of the input's size.
+    pub fn log_accuracy(&self) -> f64 {
+        (self.size(1.0) / self.allowed(self.size(1.0))).ln().clamp(1.0, -T::EPSILON.ln())
+    }
+
+    /// A bound on ‖M‖, to within a factor of two, where one is known.
+    pub fn radius(&self) -> Option<f64> {
+        self.survey.region.map(|region| region.radius() * self.tau.norm())
     }
 
     /// The error allowed in a result of this norm.

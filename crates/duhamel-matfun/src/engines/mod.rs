@@ -1,11 +1,21 @@
 //! The algorithms, each behind [`Algorithm`].
 
+mod checked;
+mod dense;
 mod job;
+mod krylov;
+mod rational;
+mod series;
 mod transform;
 
 use duhamel_linalg::Scalar;
 
+use self::checked::{Attempt, Checked};
+use self::dense::Dense;
 pub(crate) use self::job::{Job, MAX_VECTORS};
+use self::krylov::Krylov;
+use self::rational::{Contour, ShiftInvert};
+use self::series::{Chebyshev, Leja, Series, Taylor};
 use crate::meter::Meter;
 use crate::{EngineKind, Error};
 
@@ -31,6 +41,16 @@ pub(crate) fn algorithm<T: Scalar>(kind: EngineKind) -> Option<Box<dyn Algorithm
 
         EngineKind::Kss => None,
 
-        _ => None,
+        EngineKind::Dense => checked::<T, Dense<T>>(),
+        EngineKind::Krylov => checked::<T, Krylov<T>>(),
+        EngineKind::Leja => checked::<T, Series<T, Leja>>(),
+        EngineKind::Chebyshev => checked::<T, Series<T, Chebyshev>>(),
+        EngineKind::Taylor => checked::<T, Series<T, Taylor<T>>>(),
+        EngineKind::ShiftInvert => checked::<T, ShiftInvert<T>>(),
+        EngineKind::Contour => checked::<T, Contour<T>>(),
     }
+}
+
+fn checked<T: Scalar, A: Attempt<T> + Default + 'static>() -> Option<Box<dyn Algorithm<T>>> {
+    Some(Box::new(Checked::<T, A>::default()))
 }

@@ -1,0 +1,138 @@
+//! Storage by pieces of diagonals, chosen slice by slice from the structure.
+//!
+//! The rows are cut into slices. Where the entries of a slice line up on few diagonals, as they do
+//! for stencils and tensor-product Hamiltonians, each diagonal is one *segment*: a run of values
+//! that multiplies a run of x, with one index for the lot and no gather. Equal runs of values are
+//! stored once, so a constant stencil shrinks to its indices. Other slices stay in compressed rows.
+
+use std::ops::Range;
+
+use super::csr::Csr;
+use crate::Scalar;
+
+/// Rows in a slice: enough for several SIMD registers of independent sums.
+pub(super) const SLICE: usize = 16;
+/// A slice goes by diagonals if it then holds at most this many values for each of its entries.
+const MAX_PADDING: usize = 4;
+/// Places in the table that finds runs of values again.
+const MEMO: usize = 1 << 12;
+
+#[derive(Clone, Copy, Debug)]
+#[repr(align(32))]
+pub(super) struct Run<T>(pub [T; SLICE]);
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Segment {
+    /// The column of the slice's first row. `column + SLICE` is at most the order of the matrix.
+    pub column: u32,
+    /// An index into `runs`.
+    pub run: u32,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Diagonals<T> {
+    /// Where each slice's segments start. A slice with none goes by rows.
+    starts: Vec<u32>,
+    pub segments: Vec<Segment>,
+    pub runs: Vec<Run<T>>,
+    /// The greatest distance between an entry's row and column, with the rows closed to a ring.
+    pub reach: usize,
+    /// Entries that stay in compressed rows.
+    pub by_rows: usize,
+    builder: Builder<T>,
+}
+
+#[derive(Clone, Debug, Default)]
+struct Builder<T> {
+    /// The diagonals of the slice at hand, each as order + column − row, and their values.
+    offsets: Vec<u32>,
+    runs: Vec<Run<T>>,
+    /// For an offset, its place in `offsets`. Stale places are told by what stands there.
+    places: Vec<u32>,
+    /// For a hash, the last run that had it.
+    memo: Vec<u32>,
+}
+
+impl<T: Scalar> Diagonals<T> {
+    /// Stores `csr`, reusing the memory at hand.
+    pub fn fill(&mut self, csr: &Csr<T>) {
+        let n = csr.dim();
+        self.starts.clear();
+        self.starts.push(0);
+        self.segments.clear();
+        self.runs.clear();
+        (self.reach, self.by_rows) = (0, 0);
+        if self.builder.places.len() != 2 * n {
+            self.builder.places = vec![0; 2 * n];
+            self.builder.memo = vec![0; MEMO.min(n.next_power_of_two())];
+        }
+        let around = |distance: usize| distance.min(n - distance);
+        for first in (0..n).step_by(SLICE) {
+            if self.builder.gather(csr, first) {
+                for k in 0..self.builder.offsets.len() {
+                    let column = first + self.builder.offsets[k] as usize - n;
+                    self.reach = self.reach.max(around(column.abs_diff(first)));
+                    let run = self.intern(self.builder.runs[k]);
+                    self.segments.push(Segment { column: column as u32, run });
+                }
+            } else {
+                for i in first..n.min(first + SLICE) {
+                    self.by_rows += csr.range(i).len();
+                    self.reach =
+                        csr.row(i).fold(self.reach, |r, (j, _)| r.max(around(i.abs_diff(j))));
+                }
+            }
+            self.starts.push(self.segments.len() as u32);
+        }
+    }
+
+    /// Where the segments of a slice stand.
+    #[inline(always)]
+    pub fn range(&self, slice: usize) -> Range<usize> {
+        self.starts[slice] as usize..self.starts[slice + 1] as usize
+    }
+
+    fn intern(&mut self, run: Run<T>) -> u32 {
+        let words = T::parts(&run.0).iter().map(|part| part.re().to_bits());
+        let mixed = words.fold(0u64, |hash, word| hash.rotate_left(7).wrapping_add(word));
+        let hash = (mixed ^ (mixed >> 32)).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 40;
+        let mask = self.builder.memo.len() - 1;
+        let known = &mut self.builder.memo[hash as usize & mask];
+        if self.runs.get(*known as usize).is_none_or(|other| other.0 != run.0) {
+            *known = self.runs.len() as u32;
+            self.runs.push(run);
+        }
+        *known
+    }
+}
+
+impl<T: Scalar> Builder<T> {
+    /// Sorts the slice that begins at row `first` into diagonals, if it is worth it and they fit.
+    fn gather(&mut self, csr: &Csr<T>, first: usize) -> bool {
+        let n = csr.dim();
+        if first + SLICE > n {
+            return false;
+        }
+        let entries = csr.range(first + SLICE - 1).end - csr.range(first).start;
+        self.offsets.clear();
+        self.runs.clear();
+        for lane in 0..SLICE {
+            for (j, value) in csr.row(first + lane) {
+                let offset = n + j - (first + lane);
+                let mut place = self.places[offset] as usize;
+                if self.offsets.get(place) != Some(&(offset as u32)) {
+                    place = self.offsets.len();
+                    let overhangs = j < lane || j - lane + SLICE > n;
+                    if overhangs || (place + 1) * SLICE > MAX_PADDING * entries {
+                        return false;
+                    }
+                    self.places[offset] = place as u32;
+                    self.offsets.push(offset as u32);
+                    self.runs.push(Run([T::zero(); SLICE]));
+                }
+                self.runs[place].0[lane] = value;
+            }
+        }
+        true
+    }
+}

@@ -1,0 +1,29 @@
+//! What is derived from a matrix's values only when somebody asks.
+
+use std::sync::OnceLock;
+
+use crate::Scratch;
+
+/// A value that is filled in on first use, and keeps its memory when it is invalidated.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Lazy<W> {
+    ready: OnceLock<W>,
+    stale: Scratch<W>,
+}
+
+impl<W: Default> Lazy<W> {
+    /// The value. `fill` must not use rayon, which could hand this thread a task that waits for it.
+    pub fn get(&self, fill: impl FnOnce(&mut W)) -> &W {
+        self.ready.get_or_init(|| {
+            let mut value = self.stale.with(std::mem::take);
+            fill(&mut value);
+            value
+        })
+    }
+
+    pub fn invalidate(&mut self) {
+        if let Some(value) = self.ready.take() {
+            self.stale.with(|stale| *stale = value);
+        }
+    }
+}

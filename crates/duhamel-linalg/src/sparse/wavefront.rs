@@ -1,0 +1,134 @@
+//! The order in which several steps of a recurrence visit the rows.
+//!
+//! Step j + 1 can work on a slice as soon as step j is done within `lag` slices of it. So the steps
+//! follow one another down the rows, `lag` apart, and the data is read from memory once for all of
+//! them. Each thread sweeps its own part, which each step narrows by `lag` at both ends. The
+//! triangles that this leaves at the seams are filled in afterwards. The rows form a ring, so that
+//! periodic grids have a short lag too.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use crate::vector::is_worth_threads;
+
+/// What a sweep may keep in a core's own cache, and failing that in its share of the common one.
+const CACHES: [usize; 2] = [320 << 10, 6 << 20];
+/// The data that one step works through before the next has its turn.
+const TILE_BYTES: usize = 16 << 10;
+/// The least work, in multiplications, for a thread of its own.
+const PART_WORK: usize = 1 << 16;
+
+pub(super) struct Wavefront {
+    pub slices: usize,
+    /// How many slices away a slice reads, at least 1.
+    pub lag: usize,
+    /// The data of one step.
+    pub bytes: usize,
+    /// The multiplications of one step.
+    pub work: usize,
+}
+
+type Step<'a> = dyn Fn(usize, Range<usize>) + Sync + 'a;
+
+impl Wavefront {
+    /// Calls `step`(j, slices) so that each of the `steps` visits each slice once, after the step
+    /// before it has visited all slices within `lag`.
+    pub fn run(&self, steps: usize, step: &Step<'_>) {
+        if self.slices == 0 {
+            return;
+        }
+        let parts = self.parts(steps);
+        let depth = self.depth(parts);
+        let edge = |part: usize| part * self.slices / parts;
+        let rounds = steps.div_ceil(depth);
+        for round in 0..rounds {
+            let steps = round * steps / rounds..(round + 1) * steps / rounds;
+            for_each_part(parts, &|part| {
+                self.sweep(edge(part)..edge(part + 1), steps.clone(), step)
+            });
+            if steps.len() > 1 {
+                for_each_part(parts, &|part| self.close_seam(edge(part), steps.clone(), step));
+            }
+        }
+    }
+
+    fn parts(&self, steps: usize) -> usize {
+        // Threads meet twice for each round of steps, so deep rounds make smaller problems pay.
+        let rounds_work = self.work * (self.depth(2).min(steps) / 2).clamp(1, 4);
+        if !is_worth_threads(rounds_work) {
+            return 1;
+        }
+        rayon::current_num_threads().min(self.work / PART_WORK).clamp(1, self.slices)
+    }
+
+    /// How many steps go together.
+    fn depth(&self, parts: usize) -> usize {
+        let lag_bytes = (self.bytes / self.slices).max(1) * self.lag;
+        let in_cache = CACHES.into_iter().find_map(|cache| {
+            let fits = self.bytes / parts <= cache;
+            let depth = cache / lag_bytes;
+            (fits || depth >= 3).then_some(if fits && parts == 1 { 1 } else { depth })
+        });
+        in_cache.unwrap_or(1).min(self.slices / parts / (2 * self.lag)).max(1)
+    }
+
+    fn sweep(&self, part: Range<usize>, steps: Range<usize>, step: &Step<'_>) {
+        if steps.len() == 1 {
+            return step(steps.start, part);
+        }
+        let tile = (TILE_BYTES / (self.bytes / self.slices).max(1)).max(4);
+        for front in part.clone().step_by(tile) {
+            for (k, j) in steps.clone().enumerate() {
+                let behind = k * self.lag;
+                let start = front.saturating_sub(behind).max(part.start + behind);
+                let end = (front + tile).min(part.end).saturating_sub(behind);
+                if start < end {
+                    step(j, start..end);
+                }
+            }
+        }
+    }
+
+    fn close_seam(&self, seam: usize, steps: Range<usize>, step: &Step<'_>) {
+        for (k, j) in steps.enumerate().skip(1) {
+            let (width, end) = (k * self.lag, if seam == 0 { self.slices } else { seam });
+            step(j, end - width..end);
+            step(j, seam..seam + width);
+        }
+    }
+}
+
+fn for_each_part(parts: usize, work: &(dyn Fn(usize) + Sync)) {
+    if parts == 1 { work(0) } else { (0..parts).into_par_iter().for_each(work) }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Mutex;
+
+    use super::*;
+
+    #[test]
+    fn every_step_finds_its_neighbours_ready_and_not_overwritten() {
+        for threads in 1..=4 {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+            for (slices, lag, steps) in [(1, 1, 3), (700, 1, 40), (1001, 7, 23), (300, 90, 5)] {
+                let wavefront = Wavefront { slices, lag, bytes: slices << 12, work: 1 << 20 };
+                let done = Mutex::new(vec![0; slices]);
+                let step = |j: usize, range: Range<usize>| {
+                    let mut done = done.lock().unwrap();
+                    for slice in range {
+                        assert_eq!(done[slice], j);
+                        for near in slice + slices - lag..=slice + slices + lag {
+                            assert!((j..=j + 1).contains(&done[near % slices]));
+                        }
+                        done[slice] += 1;
+                    }
+                };
+                pool.install(|| wavefront.run(steps, &step));
+                assert!(done.into_inner().unwrap().iter().all(|&count| count == steps));
+            }
+        }
+    }
+}

@@ -1,0 +1,188 @@
+//! Which algorithm answers a job, and which one next if that fails.
+
+use duhamel_linalg::{Operator, Scalar};
+
+use crate::engines::{Algorithm, Job, algorithm};
+use crate::meter::Meter;
+use crate::survey::{Surveyor, entries};
+use crate::{EngineKind, Error};
+
+const KINDS: usize = EngineKind::ALL.len();
+/// No factorisation pays against a forecast of fewer products than this.
+const CHEAP: f64 = 100.0;
+/// After one algorithm has found the tolerance out of reach or the result too large, the others may
+/// spend this many times its cost, and this many nanoseconds besides, on proving it wrong.
+const APPEAL: (f64, f64) = (30.0, 2e9);
+
+#[derive(Default)]
+pub(super) struct Chooser<T: Scalar> {
+    algorithms: [Option<Box<dyn Algorithm<T>>>; KINDS],
+    surveyor: Surveyor,
+    /// The algorithms still to try with their costs, the cheapest last.
+    queue: Vec<(EngineKind, f64)>,
+}
+
+pub(super) fn check_entries<T: Scalar>(operator: &dyn Operator<T>) -> Result<(), Error> {
+    if entries(operator).is_none_or(|stored| stored.is_finite()) {
+        Ok(())
+    } else {
+        Err(Error::NotFinite("the matrix"))
+    }
+}
+
+/// Whether no other algorithm could do better.
+fn is_final(error: &Error) -> bool {
+    error.is_bad_input() || *error == Error::Cancelled
+}
+
+/// Whether an error is about the problem, and not about the algorithm that met it.
+fn is_verdict(error: &Error) -> bool {
+    matches!(error, Error::Overflow | Error::Unreachable { .. })
+}
+
+impl<T: Scalar> Chooser<T> {
+    /// Answers a job whose survey is blind, and returns the estimate of its relative error.
+    pub fn answer(
+        &mut self,
+        kind: EngineKind,
+        job: &Job<'_, T>,
+        out: &mut [T],
+        meter: &mut Meter<'_>,
+    ) -> Result<f64, Error> {
+        // An operator with a diagonal form may assemble its entries only on demand: do not ask.
+        let mut failed = None;
+        if kind == EngineKind::Transform
+            || (kind == EngineKind::Auto && job.operator.diagonal_form().is_some())
+        {
+            match self.run(EngineKind::Transform, job, out, meter) {
+                Err(error) if kind == EngineKind::Auto && !is_final(&error) => {
+                    failed = Some((EngineKind::Transform, error))
+                }
+                result => return result,
+            }
+        }
+        check_entries(job.operator)?;
+        let survey = self.surveyor.survey(job.operator, job.tau);
+        let job = &Job { survey: &survey, ..*job };
+        if job.radius().is_some_and(|radius| radius > 1e280) {
+            return Err(Error::Overflow);
+        }
+        if kind != EngineKind::Auto {
+            match self.run(kind, job, out, meter) {
+                // Falling back is part of the KSS rule, but no excuse for a missing frozen form.
+                Err(error)
+                    if kind == EngineKind::Kss
+                        && job.operator.frozen_form().is_some()
+                        && !is_final(&error) =>
+                {
+                    failed = Some((kind, error));
+                }
+                result => return result,
+            }
+        }
+        self.rank(job, failed.as_ref().map(|(kind, _)| *kind));
+        self.work_through_queue(job, failed, out, meter)
+    }
+
+    fn algorithm(&mut self, kind: EngineKind) -> Option<&mut Box<dyn Algorithm<T>>> {
+        let slot = &mut self.algorithms[kind as usize];
+        if slot.is_none() {
+            *slot = algorithm(kind);
+        }
+        slot.as_mut()
+    }
+
+    fn run(
+        &mut self,
+        kind: EngineKind,
+        job: &Job<'_, T>,
+        out: &mut [T],
+        meter: &mut Meter<'_>,
+    ) -> Result<f64, Error> {
+        meter.report.engine = kind;
+        self.algorithm(kind)
+            .ok_or_else(|| meter.unsuitable("it is no algorithm"))?
+            .run(job, out, meter)
+    }
+
+    fn rank(&mut self, job: &Job<'_, T>, failed: Option<EngineKind>) {
+        use EngineKind::{Chebyshev, Contour, Dense, Krylov, Kss, Leja, ShiftInvert, Taylor};
+        self.queue.clear();
+        let mut least = f64::INFINITY;
+        for kind in [Dense, Chebyshev, Krylov, Leja, Taylor, Kss, ShiftInvert, Contour] {
+            // Pricing a factorisation takes a pass over the matrix.
+            let hopeless = matches!(kind, ShiftInvert | Contour)
+                && least < CHEAP
+                && job.survey.region.is_some();
+            let cost = self
+                .algorithm(kind)
+                .filter(|_| Some(kind) != failed && !hopeless)
+                .and_then(|algorithm| algorithm.cost(job));
+            if let Some(cost) = cost.map(|cost| cost.min(f64::INFINITY)) {
+                least = least.min(cost);
+                self.queue.push((kind, cost));
+            }
+        }
+        self.queue.sort_unstable_by(|a, b| b.1.total_cmp(&a.1).then((b.0 as u8).cmp(&(a.0 as u8))));
+    }
+
+    /// Tries the cheapest algorithm first. One that overruns its forecast by more than the next
+    /// would cost goes back into the queue at its new price.
+    fn work_through_queue(
+        &mut self,
+        job: &Job<'_, T>,
+        mut failed: Option<(EngineKind, Error)>,
+        out: &mut [T],
+        meter: &mut Meter<'_>,
+    ) -> Result<f64, Error> {
+        let budget = meter.budget;
+        let first =
+            failed.as_ref().map(|(kind, _)| *kind).or(self.queue.last().map(|&(kind, _)| kind));
+        let mut ceiling = f64::INFINITY;
+        while let Some((kind, cost)) = self.queue.pop().filter(|&(_, cost)| cost <= ceiling) {
+            let next = self.queue.last().map_or(f64::INFINITY, |&(_, cost)| cost);
+            let allowance = (4.0 * cost).max(next).max(CHEAP).min(ceiling);
+            let limit = budget.min(meter.spent() + allowance);
+            meter.budget = limit;
+            let result = self.run(kind, job, out, meter);
+            meter.budget = budget;
+            match result {
+                Ok(estimate) => {
+                    meter.report.fell_back_from =
+                        first.filter(|&first| first != kind).or(meter.report.fell_back_from);
+                    return Ok(estimate);
+                }
+                Err(error) if is_final(&error) => return Err(error),
+                Err(Error::Budget { needed, .. }) if limit < budget => {
+                    let cost = (needed - meter.spent()).max(2.0 * allowance);
+                    self.queue.insert(
+                        self.queue.partition_point(|&(_, other)| other > cost),
+                        (kind, cost),
+                    );
+                }
+                Err(error) => {
+                    if is_verdict(&error) {
+                        ceiling = ceiling.min(APPEAL.0 * cost + APPEAL.1 / job.survey.product_time);
+                    }
+                    failed = Some(more_telling(failed, (kind, error)));
+                }
+            }
+        }
+        Err(failed.map_or_else(|| meter.unsuitable("no algorithm applies"), |(_, error)| error))
+    }
+}
+
+/// The failure that says most about the problem; of equals, the earlier.
+fn more_telling(
+    earlier: Option<(EngineKind, Error)>,
+    later: (EngineKind, Error),
+) -> (EngineKind, Error) {
+    let rank = |error: &Error| match error {
+        Error::Unreachable { reachable } if *reachable < 0.1 => (0, *reachable),
+        Error::Overflow => (1, 0.0),
+        Error::Unreachable { .. } => (2, 0.0),
+        Error::Budget { needed, .. } => (3, *needed),
+        _ => (4, 0.0),
+    };
+    earlier.filter(|earlier| rank(&earlier.1) <= rank(&later.1)).unwrap_or(later)
+}

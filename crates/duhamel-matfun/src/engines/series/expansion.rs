@@ -1,0 +1,85 @@
+//! The series for one time, and the error of stopping it.
+
+use duhamel_linalg::{C64, Scalar};
+
+use super::ellipse::Ellipse;
+use super::family::Family;
+
+/// How far below its size on the ellipse a series is computed, as a natural logarithm.
+pub(super) const DEPTH: f64 = 90.0;
+
+/// The coefficients cⱼ(h) of exp(hM) in a family's basis.
+///
+/// The sum up to degree m has the residual τγ(backₘ₊₁cₘ₊₁(s)yₘ − cₘ(s)yₘ₊₁), which involves only
+/// the two latest terms. So their measured norms give the local error, whatever the operator is.
+#[derive(Debug, Default)]
+pub(super) struct Expansion {
+    /// What the rest was computed for.
+    key: (Ellipse, C64, f64),
+    coefficients: Vec<C64>,
+    /// For each m, the factors of ‖yₘ‖ and ‖yₘ₊₁‖ in the local error.
+    error_factors: Vec<[f64; 2]>,
+    /// The least m for which they hold.
+    first_stop: usize,
+}
+
+impl Expansion {
+    /// Expands exp(tz). Errors are weighted as if they grew by exp(`growth`) over the substep.
+    pub fn set<T: Scalar, F: Family<T>>(
+        &mut self,
+        family: &mut F,
+        ellipse: &Ellipse,
+        t: C64,
+        growth: f64,
+    ) {
+        if self.key == (*ellipse, t, growth) && !self.coefficients.is_empty() {
+            return;
+        }
+        self.key = (*ellipse, t, growth);
+        let length = ellipse.degree(t, DEPTH + ellipse.edge(t).max(0.0)) as usize
+            + crate::engines::MAX_VECTORS;
+        self.coefficients.resize(length + 1, C64::ZERO);
+        family.expand(ellipse, t, &mut self.coefficients);
+
+        // Once past its last turning point, log |cⱼ(s)| is concave. If its slope at the end also
+        // beats the growth, the integral over s is at most |cⱼ(h)| over the excess.
+        let (x, c) = (ellipse.argument(t), &self.coefficients);
+        let integral = |j: usize| {
+            let (own, next) = (F::rule(ellipse, t, j), F::rule(ellipse, t, j + 1));
+            let neighbours = (c[j - 1] + next.back * c[j + 1]).fdiv(c[j]);
+            let excess = (x * (ellipse.centre + own.node + neighbours)).re - growth;
+            match c[j].modulus() {
+                size if size < 1e-290 => Some(0.0),
+                size => (excess > 0.0).then(|| x.norm() * size / excess.max(1.0)),
+            }
+        };
+        self.error_factors.clear();
+        self.error_factors.resize(length - 1, [f64::INFINITY; 2]);
+        self.first_stop = length - 1;
+        let mut later = integral(length - 1);
+        for m in (1..length - 1).rev() {
+            let Some((own, next)) = integral(m).zip(later) else { break };
+            self.error_factors[m] = [F::rule(ellipse, t, m + 1).back.abs() * next, own];
+            (self.first_stop, later) = (m, Some(own));
+        }
+    }
+
+    /// The highest degree at which the error is known.
+    pub fn last_degree(&self) -> usize {
+        self.error_factors.len()
+    }
+
+    pub fn coefficient(&self, j: usize) -> C64 {
+        self.coefficients.get(j).copied().unwrap_or_default()
+    }
+
+    /// The local error of the sum up to `degree`, whose last two terms have these norms.
+    pub fn error(&self, degree: usize, norms: [f64; 2]) -> f64 {
+        let m = degree.min(self.last_degree()).saturating_sub(1);
+        if m < self.first_stop {
+            return f64::INFINITY;
+        }
+        let [older, newer] = self.error_factors[m];
+        older * norms[0] + (newer + self.coefficient(m + 1).modulus()) * norms[1]
+    }
+}
