@@ -2,44 +2,12 @@
 
 use duhamel_linalg::C64;
 
-use super::Row;
+use super::rows::{DELIMITERS, Row, is_data};
 use crate::error::{Error, Result, quoted};
 use crate::parse_number;
 
-/// In the order in which they are looked for.
-const DELIMITERS: [char; 4] = [';', '\t', '|', ','];
-
-fn is_separator(c: char) -> bool {
-    c.is_whitespace() || DELIMITERS.contains(&c) || c == '"'
-}
-
-/// Whether a line is a comment, or has only empty cells.
-pub(super) fn is_blank(text: &str) -> bool {
-    let text = text.trim_start();
-    // What a spreadsheet shows for a failed formula is a missing value, not a comment.
-    let faults = ["#N/A", "#DIV/0", "#VALUE", "#NUM", "#REF", "#NAME?"];
-    let is_comment =
-        text.starts_with(['#', '%']) && !faults.iter().any(|fault| text.starts_with(fault));
-    is_comment || text.chars().all(is_separator)
-}
-
-/// Whether a line above the numbers is a title or names the columns.
-pub(super) fn is_heading(text: &str) -> bool {
-    let unquoted = text.trim_start_matches(['"', ' ']);
-    let words = || text.split(is_separator).filter(|word| !word.is_empty());
-    // pandas numbers unnamed columns, and leaves the cell above the row labels empty.
-    if unquoted.starts_with([',', ';', '\t'])
-        && words().zip(0..).all(|(word, k)| word.parse() == Ok(k))
-    {
-        return true;
-    }
-    words().next().is_some_and(|word| {
-        // A sign in a legacy code page must not turn the first row into a heading.
-        let word = word.trim_start_matches(char::REPLACEMENT_CHARACTER);
-        let is_value = word.len() > 1 && parse_number(word).is_some();
-        !is_value && !word.starts_with(|c: char| c.is_numeric() || "+-−–.(#".contains(c))
-    })
-}
+/// Marks that group thousands and can mean nothing else.
+const SPACERS: [char; 4] = ['\u{a0}', '\u{202f}', '\'', '’'];
 
 #[derive(Clone, Copy)]
 pub(super) struct Dialect {
@@ -66,6 +34,11 @@ impl Dialect {
         Ok(Self { decimal: dialect.decimal_mark(body)?, ..dialect })
     }
 
+    /// Whether the cells of a heading can be matched with those below it.
+    pub fn has_delimiter(&self) -> bool {
+        self.delimiter.is_some()
+    }
+
     /// The cells of a line, without their quotes and padding.
     pub fn cells<'a>(&self, text: &'a str) -> impl Iterator<Item = &'a str> + use<'a> {
         // Spaces round a sign, as in Julia's `1.0 + 2.0im`, do not divide cells.
@@ -83,9 +56,10 @@ impl Dialect {
 
     pub fn number(&self, cell: &str) -> Option<C64> {
         let group = other_mark(self.decimal);
-        if self.decimal == '.' && !cell.contains(group) {
-            return parse_number(cell);
+        if let Some(number) = (self.decimal == '.').then(|| parse_number(cell)).flatten() {
+            return Some(number);
         }
+        let cell = &*cell.replace(SPACERS, &group.to_string());
         let (whole, fraction) = cell.split_once(self.decimal).unwrap_or((cell, ""));
         let is_sound =
             !cell.contains(group) || is_grouped(whole, group) && !fraction.contains(group);
@@ -96,7 +70,7 @@ impl Dialect {
     fn decimal_mark<'a>(&self, body: impl Iterator<Item = Row<'a>>) -> Result<char> {
         let mut doubt = None;
         for row in body {
-            for cell in self.cells(row.text) {
+            for cell in self.cells(row.text).filter(|cell| is_data(cell)) {
                 let Some(mark) = cell.chars().rfind(|c| ['.', ','].contains(c)) else { continue };
                 if !is_grouped(cell, mark) {
                     return Ok(mark);
@@ -146,41 +120,33 @@ fn commas_are_decimal<'a>(
     header: Option<Row<'_>>,
     body: impl Iterator<Item = Row<'a>>,
 ) -> Result<bool> {
-    let (mut example, mut is_certain, mut has_integer) = (None, false, false);
+    let (mut example, mut is_certain) = (None, false);
     for row in body {
         for word in row.text.split_whitespace() {
             if word.contains(['.', '"']) || word.matches(',').count() > 1 {
                 return Ok(false);
             }
-            let Some((whole, fraction)) = word.split_once(',') else {
-                has_integer = true;
-                continue;
-            };
+            let Some((whole, fraction)) = word.split_once(',') else { continue };
             if !is_digits(unsigned(whole)) || !fraction.starts_with(|c: char| c.is_ascii_digit()) {
                 return Ok(false);
             }
-            // No program writes the integers -0 and 05.
+            // No program writes the integers -0 and 05, or divides cells by both commas and spaces.
             is_certain |= whole != "0" && unsigned(whole) == "0"
                 || fraction.starts_with('0') && fraction.len() > 1
                 || word != row.text.trim();
             example.get_or_insert(row);
         }
     }
-    match (header, example) {
-        (Some(header), _) if header.text.contains(',') => Ok(false),
-        (_, Some(row)) if !is_certain => {
-            let hint = if has_integer { "a row lacks a column" } else { "two columns" };
-            let message = format!(
-                "{} is ambiguous: either {hint}, or a decimal comma; end the line with `;` for a \
-                 decimal comma, or give one number a decimal point for columns",
-                quoted(row.text)
-            );
-            // A single heading stands over a single column.
-            if header.is_some_and(|header| !header.text.trim().contains(' ')) {
-                return Ok(true);
-            }
-            Err(Error::new(message).at_line(row.line))
-        }
+    match (header.map(|header| header.text.trim()), example) {
+        (Some(heading), _) if heading.contains(',') => Ok(false),
+        // One word names one column.
+        (Some(heading), _) if !heading.contains(' ') => Ok(true),
+        (_, Some(row)) if !is_certain => Err(Error::new(format!(
+            "{} is ambiguous: it may be two columns, or have a decimal comma; add a line that \
+             names the columns, such as `a,b` for two or `v` for one",
+            quoted(row.text)
+        ))
+        .at_line(row.line)),
         _ => Ok(true),
     }
 }

@@ -17,10 +17,11 @@ use crate::error::{Error, quoted};
 /// ```
 pub fn parse_number(text: &str) -> Option<C64> {
     let text = text.trim();
-    let text = text.strip_prefix('(').and_then(|rest| rest.strip_suffix(')')).unwrap_or(text);
     if let Some(real) = parse_real(text) {
         return Some(real.into());
     }
+    // Only a complex number may be in brackets: round a real one they are an accountant's minus.
+    let text = text.strip_prefix('(').and_then(|rest| rest.strip_suffix(')')).unwrap_or(text);
     let unit = text.strip_suffix("im").or_else(|| text.strip_suffix(['i', 'j', 'I', 'J']))?;
     let body = plain(unit);
     let starts_part = |&k: &usize| !body[..k].ends_with('e');
@@ -67,6 +68,9 @@ pub(crate) fn not_a_number(text: &str) -> Error {
         }
         None if parse_number(&text.replace(',', ".")).is_some() => {
             "is not a number here; write it with a decimal point, and no commas"
+        }
+        _ if text.starts_with('(') || text.ends_with('-') => {
+            "is not a number here; a negative one has a minus in front"
         }
         _ => "is not a number",
     };

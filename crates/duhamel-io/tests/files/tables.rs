@@ -14,6 +14,8 @@ fn a_table_reads_the_same_however_it_is_saved() {
         "Initial data, 2 runs\n\n\"a, b\",\"c\"\n\"1.5\",\"-2\"\n\"1,234.5\",\"0.025\"",
         "\"1,5\",-2\n\"1234,5\",\"0,025\"",
         "# from NumPy\n1.5, -2,\n1234.5, 0.025,\n,,\n",
+        "U235,1.5,-2,checked\nPu239,1234.5,0.025",
+        "a;b\n(m);-\n1,5;-2\n1\u{a0}234,5;0,025",
         ",0,1\n0,1.5,-2\n1,1234.5,0.025",
         "\"\",\"V1\",\"V2\"\n\"1\",1.5,-2\n\"2\",1234.5,0.025",
     ];
@@ -56,5 +58,10 @@ fn what_is_ambiguous_or_faulty_is_named_with_its_line() {
     refused(b"1.5\nTotal\n2.5", Some(2), "not a number");
     refused(b"1.5\n\x962.5", Some(2), "UTF-8");
     refused(b"\x962.5\n1.5", Some(1), "UTF-8");
+    refused(b"1.5\n(2.5)", Some(2), "minus in front");
+    refused(b"NA\n2.5", Some(1), "not a number");
+    refused(b"~1.5\n2.5", Some(1), "not a number");
+    refused(b"a,b\nlost,1.5\n2.5,3.5", Some(2), "`lost` is not a number");
+    refused(b"a,b\n1.5,\n2.5,", Some(2), "empty");
     refused(b"u\n", None, "no row of numbers");
 }
