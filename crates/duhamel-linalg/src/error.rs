@@ -40,6 +40,14 @@ pub enum Error {
     /// A linear system has no finite solution.
     #[error("the matrix is singular to working precision")]
     Singular,
+    /// An iterative solver stalled, or reached its limit of products.
+    #[error("the iteration stopped at a residual of {residual:.1e} after {products} products")]
+    NoConvergence {
+        /// The products with the operator that were spent.
+        products: usize,
+        /// The norm of the last residual.
+        residual: f64,
+    },
     /// The operator does not offer what was asked of it.
     #[error("the operator does not offer {0}")]
     Unsupported(&'static str),

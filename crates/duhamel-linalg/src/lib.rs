@@ -37,7 +37,7 @@ pub use operator::Operator;
 pub use recurrence::{Recurrence, RecurrenceStep};
 pub use scalar::{C32, C64, Real, Scalar};
 pub use scratch::Scratch;
-pub use shifted::{FactorSlot, Factorization, ShiftedSolver, SolveCost};
+pub use shifted::{FactorSlot, Factorization, Gmres, ShiftedSolver, SolveCost};
 pub use space::{Euclidean, Space, Weighted};
 pub use sparse::SparseMatrix;
 pub use transform::{Basis, Modes, Transform};

@@ -1,9 +1,8 @@
 //! Shifted solves through the transform.
 
-use std::any::Any;
-
 use super::symbol::MAX_BLOCK;
 use super::{DiagonalForm, DiagonalOperator, Symbol};
+use crate::shifted::take_from;
 use crate::{C64, Error, FactorSlot, Factorization, Scalar, ShiftedSolver, SolveCost, Transform};
 
 impl<T: Scalar> ShiftedSolver<T> for DiagonalOperator<T> {
@@ -43,8 +42,7 @@ fn factor<T: Scalar, U: Scalar<Real = T::Real>>(
     gamma: C64,
     slot: &mut FactorSlot<U>,
 ) -> Result<(), Error> {
-    let earlier = slot.take().and_then(|earlier| (earlier as Box<dyn Any>).downcast().ok());
-    let mut resolvent: Box<Resolvent<U>> = earlier.unwrap_or_else(|| {
+    let mut resolvent: Box<Resolvent<U>> = take_from(slot).unwrap_or_else(|| {
         let (transform, symbol) = (transform.clone(), Symbol::empty(symbol.modes(), 1));
         Box::new(Resolvent { transform, symbol, coefficients: Vec::new() })
     });

@@ -1,13 +1,25 @@
 //! Solves with I − γA, for rational approximations and implicit methods.
 
+mod banded;
 mod direct;
+mod general;
+mod gmres;
+mod structure;
+mod tridiagonal;
 
 use std::any::Any;
 
+pub use self::gmres::Gmres;
+pub(crate) use self::structure::Structure;
 use crate::{C64, Error, Scalar};
 
 /// A place for a [`Factorization`]. Filling one again reuses its memory and its analysis.
 pub type FactorSlot<T> = Option<Box<dyn Factorization<T>>>;
+
+/// Empties `slot`, and returns what it held if that is an `F`.
+pub(crate) fn take_from<T: Scalar, F: Any>(slot: &mut FactorSlot<T>) -> Option<Box<F>> {
+    (slot.take()? as Box<dyn Any>).downcast().ok()
+}
 
 /// Prepares solves with I − γA for one operator A.
 pub trait ShiftedSolver<T: Scalar>: Sync {

@@ -7,12 +7,15 @@ mod kernel;
 mod lazy;
 mod wavefront;
 
+use std::sync::OnceLock;
+
 use self::analysis::Analysis;
 use self::csr::Csr;
 use self::diagonals::Diagonals;
 use self::kernel::{Storage, apply, recurrence};
 use self::lazy::Lazy;
 use crate::scalar::precompiled;
+use crate::shifted::Structure;
 use crate::{Enclosure, Error, Operator, Recurrence, Revision, Scalar, ShiftedSolver, Symmetry};
 
 /// A square matrix that finds its own facts and its own fastest storage.
@@ -30,6 +33,7 @@ use crate::{Enclosure, Error, Operator, Recurrence, Revision, Scalar, ShiftedSol
 pub struct SparseMatrix<T> {
     csr: Csr<T>,
     pattern: Revision,
+    structure: OnceLock<Structure>,
     revision: Revision,
     analysis: Lazy<Analysis>,
     diagonals: Lazy<Diagonals<T>>,
@@ -69,6 +73,7 @@ impl<T: Scalar> SparseMatrix<T> {
         Self {
             csr,
             pattern: revision,
+            structure: OnceLock::new(),
             revision,
             analysis: Lazy::default(),
             diagonals: Lazy::default(),
@@ -106,13 +111,16 @@ impl<T: Scalar> SparseMatrix<T> {
     }
 
     /// Names the places of the entries, which `update_values` does not change.
-    #[allow(dead_code)]
     pub(crate) fn pattern(&self) -> Revision {
         self.pattern
     }
 
+    /// Where the solvers keep what they have found out about the pattern.
+    pub(crate) fn structure(&self) -> &OnceLock<Structure> {
+        &self.structure
+    }
+
     /// The compressed rows, sorted and without repeats: row starts, columns and values.
-    #[allow(dead_code)]
     pub(crate) fn arrays(&self) -> (&[u32], &[u32], &[T]) {
         (&self.csr.row_starts, &self.csr.columns, &self.csr.values)
     }

@@ -1,0 +1,202 @@
+//! What the pattern of a matrix says about factorising it, found in time linear in its entries.
+
+use super::{SolveCost, general};
+
+/// Beyond this many diagonals a sparse factorisation is faster than a banded one.
+const MAX_BAND: usize = 64;
+/// The most entries for which a minimum-degree ordering may be run just to forecast the fill.
+const MAX_ANALYSED: usize = 1 << 19;
+
+/// The places of the entries of a square matrix, by rows.
+#[derive(Clone, Copy)]
+pub(super) struct Pattern<'a> {
+    pub starts: &'a [u32],
+    pub columns: &'a [u32],
+}
+
+impl<'a> Pattern<'a> {
+    pub fn dim(self) -> usize {
+        self.starts.len() - 1
+    }
+
+    pub fn row(self, i: usize) -> &'a [u32] {
+        &self.columns[self.starts[i] as usize..self.starts[i + 1] as usize]
+    }
+
+    /// The (row, column) of each entry.
+    pub fn places(self) -> impl Iterator<Item = (usize, usize)> + Clone {
+        (0..self.dim()).flat_map(move |i| self.row(i).iter().map(move |&j| (i, j as usize)))
+    }
+}
+
+/// Sorts (list, item) pairs into `count` lists, stably: where each starts, and their items.
+pub(super) fn lists(
+    count: usize,
+    pairs: impl Iterator<Item = (usize, usize)> + Clone,
+) -> (Vec<u32>, Vec<u32>) {
+    let mut starts = vec![0_u32; count + 2];
+    pairs.clone().for_each(|(list, _)| starts[list + 2] += 1);
+    (0..=count).for_each(|i| starts[i + 1] += starts[i]);
+    let mut items = vec![0; starts[count + 1] as usize];
+    pairs.for_each(|(list, item)| {
+        items[starts[list + 1] as usize] = item as u32;
+        starts[list + 1] += 1;
+    });
+    starts.pop();
+    (starts, items)
+}
+
+/// The numbers of diagonals below and above the main one, once the unknowns are renumbered.
+#[derive(Clone, Debug)]
+pub(super) struct Band {
+    pub lower: usize,
+    pub upper: usize,
+    /// The new number of each unknown; empty if none moves.
+    pub rank: Vec<u32>,
+}
+
+impl Band {
+    fn of(pattern: Pattern<'_>, rank: Vec<u32>) -> Self {
+        let mut band = Self { lower: 1, upper: 1, rank };
+        for i in 0..pattern.dim() {
+            let row = pattern.row(i);
+            // Rows are sorted, so without a renumbering only their ends matter.
+            let step = if band.rank.is_empty() { row.len().max(2) - 1 } else { 1 };
+            for &j in row.iter().step_by(step) {
+                let (i, j) = (band.number(i), band.number(j as usize));
+                band.lower = band.lower.max(i.saturating_sub(j));
+                band.upper = band.upper.max(j.saturating_sub(i));
+            }
+        }
+        band
+    }
+
+    pub fn number(&self, unknown: usize) -> usize {
+        self.rank.get(unknown).map_or(unknown, |&rank| rank as usize)
+    }
+
+    pub fn width(&self) -> usize {
+        self.lower + self.upper + 1
+    }
+}
+
+/// How a matrix is to be factorised, and about how long that takes.
+#[derive(Clone, Debug)]
+pub(crate) struct Structure {
+    pub(super) band: Option<Band>,
+    pub(super) cost: SolveCost,
+}
+
+impl Structure {
+    pub(super) fn of(pattern: Pattern<'_>) -> Self {
+        let (n, entries) = (pattern.dim(), pattern.columns.len());
+        let mut band = Band::of(pattern, Vec::new());
+        let mut front = 0;
+        if band.width() > 3 {
+            let far_too_wide = MAX_BAND + 2 * (n as f64).powf(2.0 / 3.0) as usize;
+            front = Levels::widest(pattern, far_too_wide).unwrap_or(far_too_wide.max(n / 4));
+        }
+        if band.width() > 3 && front <= MAX_BAND && band.width() * n > 2 * entries {
+            let (rank, widest) = cuthill_mckee(pattern);
+            let renumbered = Band::of(pattern, rank);
+            front = widest;
+            if 5 * renumbered.width() <= 4 * band.width() {
+                band = renumbered;
+            }
+        }
+        let is_banded = band.width() <= MAX_BAND || (n <= 256 && 4 * entries >= n * n);
+        // Times are in nanoseconds, fitted on one AVX2 core; only their ratios matter.
+        let (lower, upper) = (band.lower as f64, band.upper as f64);
+        let (factor, solve) = match (is_banded, band.width()) {
+            (true, 3) => (8.0, 1.5),
+            (true, _) => (12.0 + lower * (5.0 + 0.2 * upper), 7.0 + 0.4 * (lower + upper)),
+            (false, _) => {
+                let (fill, flops) = sparse_work(pattern, front);
+                (200.0 + (15.0 * fill + 0.1 * flops) / n as f64, 10.0 + 1.2 * fill / n as f64)
+            }
+        };
+        let per_row = n as f64 / (20.0 + 0.4 * entries.max(n) as f64);
+        let cost = SolveCost::new(1.0 + factor * per_row, 1.0 + solve * per_row);
+        Self { band: is_banded.then_some(band), cost }
+    }
+}
+
+/// About the entries and the operations of sparse LU factors, given the widest level of the graph.
+///
+/// On a mesh the levels are separators, and the counts of nested dissection apply (George 1973).
+/// A few full rows or columns, as in reaction networks, make levels wide without causing fill.
+fn sparse_work(pattern: Pattern<'_>, front: usize) -> (f64, f64) {
+    let (n, entries) = (pattern.dim(), pattern.columns.len());
+    if entries <= MAX_ANALYSED {
+        let mut degrees: Vec<_> = (0..n).map(|i| pattern.row(i).len()).collect();
+        pattern.columns.iter().for_each(|&j| degrees[j as usize] += 1);
+        if degrees.iter().any(|degree| degree * n > 16 * (entries + n))
+            && let Some(work) = general::forecast(pattern)
+        {
+            return work;
+        }
+    }
+    let (n, front) = (n as f64, front as f64);
+    let fill = (8.0 * n * front.max(2.0).log2()).max(6.0 * front * front);
+    let flops = (80.0 * n * front).max(15.0 * front.powi(3));
+    (fill.min(n * n / 2.0).max(entries as f64), flops.min(n.powi(3) / 2.0))
+}
+
+/// A breadth-first search.
+struct Levels<'a> {
+    graph: Pattern<'a>,
+    order: Vec<u32>,
+    seen: Vec<bool>,
+    widest: usize,
+}
+
+impl<'a> Levels<'a> {
+    fn new(graph: Pattern<'a>) -> Self {
+        let n = graph.dim();
+        Self { graph, order: Vec::with_capacity(n), seen: vec![false; n], widest: 0 }
+    }
+
+    /// The size of the widest level of `graph`, unless it is above `limit`.
+    fn widest(graph: Pattern<'a>, limit: usize) -> Option<usize> {
+        let mut levels = Self::new(graph);
+        (0..graph.dim()).all(|root| levels.search(root, limit)).then_some(levels.widest)
+    }
+
+    /// Appends what `root` newly reaches, unless a level grows beyond `limit`.
+    fn search(&mut self, root: usize, limit: usize) -> bool {
+        let mut next = self.order.len();
+        self.reach(root as u32);
+        while next < self.order.len() && self.widest <= limit {
+            let level = next..self.order.len();
+            (next, self.widest) = (level.end, self.widest.max(level.len()));
+            for k in level {
+                self.graph.row(self.order[k] as usize).iter().for_each(|&j| self.reach(j));
+            }
+        }
+        self.widest <= limit
+    }
+
+    fn reach(&mut self, node: u32) {
+        if !std::mem::replace(&mut self.seen[node as usize], true) {
+            self.order.push(node);
+        }
+    }
+}
+
+/// Numbers the unknowns level by level from a far end of the graph (Cuthill and McKee 1969), which
+/// folds a ring flat and interleaves coupled fields. Also returns the widest level.
+fn cuthill_mckee(pattern: Pattern<'_>) -> (Vec<u32>, usize) {
+    let edges = pattern.places().chain(pattern.places().map(|(i, j)| (j, i)));
+    let (starts, columns) = lists(pattern.dim(), edges);
+    let graph = Pattern { starts: &starts, columns: &columns };
+    let (mut scout, mut levels) = (Levels::new(graph), Levels::new(graph));
+    for root in 0..graph.dim() {
+        if !scout.seen[root] {
+            scout.search(root, usize::MAX);
+            levels.search(scout.order[scout.order.len() - 1] as usize, usize::MAX);
+        }
+    }
+    let mut rank = scout.order;
+    levels.order.iter().enumerate().for_each(|(k, &node)| rank[node as usize] = k as u32);
+    (rank, levels.widest)
+}
