@@ -1,1 +1,38 @@
 //! Exponential, splitting and IMEX time integrators with step control.
+//!
+//! State a [`Problem`], and [`solve`] it. The method is chosen from what the problem says about
+//! itself, unless the [`Options`] name a [`Method`]. A [`Solver`] does the same one step at a time.
+//!
+//! ```
+//! use duhamel_integrate::{FnProblem, Options, solve};
+//!
+//! // Robertson's kinetics, whose rates span nine orders of magnitude.
+//! let kinetics = FnProblem::new(3, |_, y: &[f64], rate| {
+//!     let (slow, medium, fast) = (0.04 * y[0], 1e4 * y[1] * y[2], 3e7 * y[1] * y[1]);
+//!     rate.copy_from_slice(&[medium - slow, slow - medium - fast, fast]);
+//! });
+//! let solution = solve(&kinetics, &[1.0, 0.0, 0.0], &[0.0, 0.4, 40.0], &Options::default())?;
+//! assert!((solution.last()[0] - 0.715_827).abs() < 1e-5);
+//! assert!(solution.report().work.steps < 200);
+//! # Ok::<(), duhamel_integrate::Error>(())
+//! ```
+
+mod error;
+mod method;
+mod options;
+mod problem;
+mod report;
+mod solver;
+mod steppers;
+mod toolkit;
+
+pub use error::{Cause, Error, Failure};
+pub use method::{Adaptivity, Family, Method, Phi, Tableau, phi};
+pub use options::{Options, Tolerance};
+pub use problem::{
+    Flow, FnProblem, Jacobian, Problem, Scheme, Semilinear, SemilinearProblem, SplitProblem,
+};
+pub use report::{Report, Work};
+pub use solver::{
+    Crossing, Direction, Event, Snapshot, Solution, Solver, solve, solve_with_events,
+};

@@ -1,0 +1,23 @@
+//! The coefficients of every method, as in the papers.
+
+pub mod butcher;
+pub mod exponential;
+pub mod multistep;
+pub mod rosenbrock;
+pub mod splitting;
+
+use crate::{Phi, phi};
+
+/// φₖ(cz).
+fn p(k: usize, c: f64) -> Phi {
+    phi(k).at(c)
+}
+
+/// cφ₁(cz), with which most rows begin.
+fn euler(c: f64) -> Phi {
+    Phi::euler(c)
+}
+
+fn zero() -> Phi {
+    Phi::default()
+}

@@ -1,0 +1,151 @@
+//! The contract between an equation and the methods that advance it.
+
+mod closure;
+mod forms;
+
+use duhamel_linalg::{Euclidean, Operator, Scalar, Space};
+
+pub use closure::FnProblem;
+pub(crate) use forms::add_to;
+pub use forms::{SemilinearProblem, SplitProblem};
+
+/// A system u′ = F(t, u).
+///
+/// Only [`dim`](Self::dim) and [`rate`](Self::rate) are required. The rest are facts that open more
+/// methods or faster ones; one that is stated must be true. [`FnProblem`], [`SemilinearProblem`],
+/// [`SplitProblem`] and [`MassProblem`] state them for you.
+///
+/// The solver converts between the forms. A semilinear problem has the parts Au and g, a list of
+/// parts whose first is semilinear is semilinear, and the Jacobian of either is the sum of its
+/// terms' Jacobians.
+pub trait Problem<T: Scalar>: Sync {
+    /// The length of the state: of this process's part, if it is spread over several.
+    fn dim(&self) -> usize;
+
+    /// Sets `out` to F(`t`, `u`). Where F is undefined it should give NaN, which shrinks the step.
+    fn rate(&self, t: f64, u: &[T], out: &mut [T]);
+
+    /// The space that the state is measured in.
+    fn space(&self) -> &dyn Space<T> {
+        &Euclidean
+    }
+
+    /// Whether F is known not to depend on t.
+    fn is_autonomous(&self) -> bool {
+        false
+    }
+
+    /// For the rest g of a semilinear problem, or for a part: whether it is known to be stiff.
+    /// Automatic choices then skip the attempt to treat it explicitly.
+    fn is_stiff(&self) -> bool {
+        false
+    }
+
+    /// A new workspace for ∂F/∂u. Without one, finite differences take its place.
+    ///
+    /// A complex F that is not analytic in u, such as |u|²u, has no such operator and must give none.
+    fn jacobian(&self) -> Option<Box<dyn Jacobian<T> + '_>> {
+        None
+    }
+
+    /// Sets `out` to ∂F/∂t and returns `true`, or returns `false` to ask for finite differences.
+    fn time_derivative(&self, t: f64, u: &[T], out: &mut [T]) -> bool {
+        let _ = (t, u, out);
+        false
+    }
+
+    /// F as Au + g(t, u), with the stiffness in the constant operator A.
+    fn semilinear(&self) -> Option<Semilinear<'_, T>> {
+        None
+    }
+
+    /// F as a sum of parts, the stiffest first, in the order in which a splitting takes them.
+    fn parts(&self) -> Vec<&dyn Problem<T>> {
+        Vec::new()
+    }
+
+    /// How a splitting method advances this problem when it is a part of another.
+    fn flow(&self) -> Flow<'_, T> {
+        Flow::Auto
+    }
+
+    /// The number of fields, if the state is that many arrays of equal length, one after another,
+    /// and F at each point depends on the fields at that point alone.
+    fn pointwise_fields(&self) -> Option<usize> {
+        None
+    }
+
+    /// For the rest g of a semilinear problem whose A has a diagonal form: sets `out` to the
+    /// coefficients of g(`t`, `u`), given also the `coefficients` of `u`.
+    ///
+    /// Returns the number of transforms that this took, or `None` to have the solver transform
+    /// [`rate`](Self::rate). A term such as ∂ₓ(u²) on a Fourier axis then costs one transform, not three.
+    fn transformed_rate(&self, t: f64, u: &[T], coefficients: &[T], out: &mut [T]) -> Option<u64> {
+        let _ = (t, u, coefficients, out);
+        None
+    }
+
+    /// For a real `T`: the same problem on complex states, which a splitting with complex steps needs.
+    fn complex_form(&self) -> Option<&dyn Problem<T::Complex>> {
+        None
+    }
+
+    /// A new instance of a one-step scheme of this problem's own, for
+    /// [`Method::scheme`](crate::Method::scheme).
+    fn scheme(&self, name: &str) -> Option<Scheme<'_, T>> {
+        let _ = name;
+        None
+    }
+}
+
+/// The Jacobian ∂F/∂u of a [`Problem`] at one state after another.
+///
+/// The more facts its operator states, the faster the engines and solves are. Its
+/// [`revision`](Operator::revision), if it has one, must change with each update, and its
+/// [`matrix`](Operator::matrix), if it has one, must keep its pattern.
+pub trait Jacobian<T: Scalar>: Send + Sync {
+    /// Moves to the state (`t`, `u`).
+    fn update(&mut self, t: f64, u: &[T]);
+
+    /// The Jacobian at the state of the last [`update`](Self::update).
+    fn operator(&self) -> &dyn Operator<T>;
+}
+
+/// The two terms of u′ = Au + g(t, u).
+#[derive(Clone, Copy)]
+pub struct Semilinear<'a, T> {
+    pub(crate) linear: &'a dyn Operator<T>,
+    pub(crate) rest: Option<&'a dyn Problem<T>>,
+}
+
+impl<'a, T: Scalar> Semilinear<'a, T> {
+    /// The operator A, and g as the rate of `rest`. With no rest the problem is linear.
+    pub fn new(linear: &'a dyn Operator<T>, rest: Option<&'a dyn Problem<T>>) -> Self {
+        Self { linear, rest }
+    }
+}
+
+/// How a splitting method advances one part.
+///
+/// The numerical flows take adaptive steps of their own, well within the solver's tolerance.
+#[derive(Clone, Copy, Default)]
+#[non_exhaustive]
+pub enum Flow<'a, T> {
+    /// Exponential if the part is semilinear. Otherwise explicit until it proves stiff, and from
+    /// there on implicit if it is pointwise, or else exponential.
+    #[default]
+    Auto,
+    /// A function (t, h, u) that advances u by h along F(t, ·), with t held fixed.
+    Exact(&'a ExactFlow<'a, T>),
+    /// One matrix exponential if the part is linear, or else an exponential method.
+    Exponential,
+    /// An explicit Runge–Kutta pair.
+    Explicit,
+    /// An L-stable implicit Runge–Kutta pair, solved point by point if the part is pointwise.
+    Implicit,
+}
+
+pub(crate) type ExactFlow<'a, T> = dyn Fn(f64, T, &mut [T]) + Sync + 'a;
+
+/// A function (t, h, u) that takes one step, from u at time t to t + h, and keeps no history.
+pub type Scheme<'a, T> = Box<dyn FnMut(f64, f64, &mut [T]) + Send + 'a>;

@@ -1,0 +1,141 @@
+//! The automatic choice of a method, and of when to leave it.
+
+use duhamel_linalg::{Operator, Scalar, vector};
+use duhamel_matfun::EngineKind;
+use serde::{Deserialize, Serialize};
+
+use crate::steppers::{Driver, Point, Step};
+use crate::toolkit::{Context, DifferenceProduct, EngineChoice, Propagator, Term, scramble};
+use crate::{Cause, Error, Method, Work};
+
+/// Attempts before the first look at the rest's stiffness, and between later looks.
+const FIRST_LOOK: u64 = 30;
+const LOOK_EVERY: u64 = 100;
+/// With fewer steps than this to go, a switch could not save much.
+const WORTH_LOOKING: f64 = 200.0;
+/// The explicit treatment of the rest is near its stability limit above this gain in one step.
+const STIFF_GAIN: f64 = 0.4;
+/// The price of a rate and of a fast transform, in products with a stencil.
+const RATE_COST: f64 = 3.0;
+const TRANSFORM_COST: f64 = 5.0;
+
+/// The method to begin with, and a [`Watch`] if it may have to be left.
+pub fn choose<T: Scalar>(term: &Term<'_, T>) -> Result<(Method, Option<Watch>), Error> {
+    Ok(match term.semilinear()? {
+        Some((_, rest)) if rest.is_zero() => (Method::for_linear(), None),
+        Some((linear, rest)) if !rest.is_stiff() && linear.diagonal_form().is_some() => {
+            (Method::for_semilinear(), Some(Watch { next_look: FIRST_LOOK }))
+        }
+        _ => (Method::for_general(), None),
+    })
+}
+
+/// Looks out for stiffness in the rest g of a semilinear problem.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Watch {
+    /// The number of attempted steps at which to look next.
+    next_look: u64,
+}
+
+impl Watch {
+    /// The step with which a Rosenbrock method should take over from steps of size `h`, if it should.
+    ///
+    /// A cheap test asks whether stability is what limits the step. Only then is the Rosenbrock
+    /// method tried, and it must prove both accurate and cheaper.
+    pub fn look<T: Scalar>(
+        &mut self,
+        cx: &mut Context<'_, T>,
+        term: &Term<'_, T>,
+        point: &Point<T>,
+        [h, remaining]: [f64; 2],
+        engine: EngineKind,
+    ) -> Option<f64> {
+        let work = cx.tally.work;
+        let attempts = work.steps + work.rejected;
+        if attempts < self.next_look || remaining < WORTH_LOOKING * h {
+            return None;
+        }
+        self.next_look = attempts + LOOK_EVERY;
+        let (linear, rest) = term.semilinear().ok()??;
+        if explicit_gain(cx, linear, rest, point, h).is_ok_and(|gain| gain < STIFF_GAIN) {
+            return None;
+        }
+        // Each trial may cost as much as the run so far, so trials must become rarer.
+        self.next_look = 2 * attempts;
+        let step_cost = cost(work, Work::default()) / attempts as f64;
+        let ratios = std::iter::successors(Some(8.0), |ratio| Some(4.0 * ratio));
+        for ratio in
+            ratios.take_while(|&ratio| ratio <= 2.0 * attempts as f64 && ratio * h <= remaining)
+        {
+            let (before, budget) = (cx.tally.work, ratio * step_cost);
+            let engine = EngineChoice { kind: engine, budget: Some(budget as u64) };
+            match try_rosenbrock(cx, term, point, ratio * h, engine) {
+                Ok(error) if error > 1.0 => break,
+                Ok(_) if cost(cx.tally.work, before) <= budget => return Some(ratio * h),
+                Ok(_) | Err(Cause::Engine(_)) => {}
+                Err(_) => break,
+            }
+        }
+        None
+    }
+}
+
+/// The work between two counts, in products. A solve and a factorisation are priced as banded ones.
+fn cost(after: Work, before: Work) -> f64 {
+    let price = |work: Work| {
+        (work.products + 5 * work.solves + 20 * work.factorizations + 10 * work.jacobians) as f64
+            + RATE_COST * work.rate_calls as f64
+            + TRANSFORM_COST * work.transforms as f64
+    };
+    price(after) - price(before)
+}
+
+/// The spectral radius of hφ₁(hA)·∂g/∂u, by power iteration.
+fn explicit_gain<T: Scalar>(
+    cx: &mut Context<'_, T>,
+    linear: &dyn Operator<T>,
+    rest: Term<'_, T>,
+    point: &Point<T>,
+    h: f64,
+) -> Result<f64, Cause> {
+    let (space, mut jacobian) = (rest.space, DifferenceProduct::new(rest));
+    let mut propagator = Propagator::new(EngineKind::Auto.into(), false);
+    let [mut x, mut y] = std::array::from_fn(|_| vec![T::zero(); point.values.len()]);
+    jacobian.update(&mut cx.tally.work, point.time, &point.values);
+    scramble(&mut x);
+    let mut gain = space.norm(&x);
+    for _ in 0..6 {
+        if gain == 0.0 {
+            break;
+        }
+        vector::scale(&mut x, T::from_f64(gain.recip()));
+        cx.tally.work.products += 1;
+        jacobian.apply(&x, &mut y);
+        propagator.apply(
+            &mut cx.tally,
+            linear,
+            [T::from_f64(h)],
+            &[&[], &y],
+            (1e-2, 0.0),
+            &mut x,
+        )?;
+        gain = space.norm(&x);
+    }
+    Ok(gain)
+}
+
+/// The error of one Rosenbrock step of size `h` from `point`.
+fn try_rosenbrock<T: Scalar>(
+    cx: &mut Context<'_, T>,
+    term: &Term<'_, T>,
+    point: &Point<T>,
+    h: f64,
+    engine: EngineChoice,
+) -> Result<f64, Cause> {
+    let Ok(mut driver) = Driver::new(term, &Method::for_general(), engine, true) else {
+        return Ok(f64::INFINITY);
+    };
+    driver.from.reset(point.time, &point.values);
+    driver.prepare(cx)?;
+    driver.attempt(cx, Step::new(h, [point.time, point.time + h]), true)
+}

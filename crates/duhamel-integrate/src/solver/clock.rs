@@ -1,0 +1,130 @@
+//! Where the next step ends.
+
+use serde::{Deserialize, Serialize};
+
+use crate::steppers::{Controller, Step};
+use crate::{Cause, Options};
+
+/// The number of steps over which the pace of a run is judged.
+const PACE_WINDOW: u64 = 100_000;
+/// Up to this many steps before a stop, they are made equal so that the last needs no other size.
+const EVEN_STEPS: f64 = 4.0;
+
+/// The limits on steps that the caller has set.
+pub struct Schedule {
+    /// The forced stops in ascending order. The last is the end.
+    stops: Vec<f64>,
+    pub fixed: Option<f64>,
+    pub max_step: f64,
+    pub max_steps: u64,
+}
+
+impl Schedule {
+    pub fn new([start, end]: [f64; 2], options: &Options, is_autonomous: bool) -> Self {
+        let default = if is_autonomous { f64::INFINITY } else { (end - start) / 10.0 };
+        let max_step = options.max_step.unwrap_or(default);
+        let mut schedule =
+            Self { stops: vec![end], fixed: options.step, max_step, max_steps: options.max_steps };
+        schedule.add_stops(start, &options.stops);
+        schedule
+    }
+
+    /// Adds those of the `times` that lie between `start` and the end.
+    pub fn add_stops(&mut self, start: f64, times: &[f64]) {
+        let end = self.end();
+        self.stops.extend(times.iter().filter(|&&t| start < t && t < end));
+        self.stops.sort_by(f64::total_cmp);
+    }
+
+    pub fn end(&self) -> f64 {
+        self.stops[self.stops.len() - 1]
+    }
+
+    fn next_stop(&self, time: f64) -> f64 {
+        self.stops.get(self.stops.partition_point(|&stop| stop <= time)).copied().unwrap_or(time)
+    }
+}
+
+/// A step, and where it lies on the clock.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Stride {
+    pub step: Step,
+    pub start: f64,
+    pub end: f64,
+    pub is_at_stop: bool,
+}
+
+/// The time reached, and all else that the next step's size depends on.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Clock {
+    pub start: f64,
+    pub time: f64,
+    pub controller: Controller,
+    /// The last step, while the solver still holds both its ends.
+    pub last: Option<Stride>,
+    /// The last stop and the steps since. Fixed steps count from it, so that rounding does not add up.
+    anchor: (f64, u64),
+    /// The time at which the present window of steps began.
+    window: f64,
+}
+
+impl Clock {
+    pub fn new(start: f64, first_step: f64) -> Self {
+        let controller = Controller::new(first_step);
+        Self { start, time: start, controller, last: None, anchor: (start, 0), window: start }
+    }
+
+    /// The next step to try, from a point whose rate was taken at `rate_time`.
+    pub fn plan(&self, schedule: &Schedule, rate_time: f64) -> Result<Stride, Cause> {
+        let (start, stop) = (self.time, schedule.next_stop(self.time));
+        let (remaining, rounding) =
+            (stop - start, 4.0 * f64::EPSILON * start.abs().max(stop.abs()));
+        let (mut size, mut end) = match schedule.fixed {
+            Some(size) => (size, self.anchor.0 + (self.anchor.1 + 1) as f64 * size),
+            None => {
+                let size = self.adaptive_size(schedule, remaining, rounding);
+                (size, start + size)
+            }
+        };
+        let is_at_stop = end >= stop - rounding;
+        if is_at_stop {
+            size = if end > stop + rounding || remaining <= rounding { remaining } else { size };
+            end = stop;
+        } else if size < (4.0 * f64::EPSILON * start.abs()).max(1e-100 * remaining) {
+            return Err(Cause::StepCollapsed);
+        }
+        // A rate that jumps at the stop is taken on this side of it.
+        let times = [rate_time, if is_at_stop { stop.next_down().max(rate_time) } else { end }];
+        Ok(Stride { step: Step::new(size, times), start, end, is_at_stop })
+    }
+
+    fn adaptive_size(&self, schedule: &Schedule, remaining: f64, rounding: f64) -> f64 {
+        let wanted = self.controller.size.min(schedule.max_step);
+        let stretch = if self.controller.failures == 0 { 1.08 } else { 1.0 };
+        let longest = (stretch * wanted).min(schedule.max_step);
+        let count = ((remaining - rounding) / longest).ceil().max(1.0);
+        let fits = (count * wanted - remaining).abs() <= rounding;
+        if fits || count > EVEN_STEPS { wanted } else { remaining / count }
+    }
+
+    pub fn advance(&mut self, stride: Stride) {
+        (self.time, self.last) = (stride.end, Some(stride));
+        self.anchor =
+            if stride.is_at_stop { (stride.end, 0) } else { (self.anchor.0, self.anchor.1 + 1) };
+    }
+
+    /// Fails if the `steps` so far have reached the limit, or are on course to.
+    pub fn check_pace(&mut self, schedule: &Schedule, steps: u64) -> Result<(), Cause> {
+        let mut needed = 1.0;
+        if steps > 0 && steps.is_multiple_of(PACE_WINDOW) {
+            needed = PACE_WINDOW as f64 * (schedule.end() - self.time) / (self.time - self.window);
+        }
+        if steps as f64 + needed > schedule.max_steps as f64 {
+            return Err(Cause::TooManySteps { limit: schedule.max_steps });
+        }
+        if steps.is_multiple_of(PACE_WINDOW) {
+            self.window = self.time;
+        }
+        Ok(())
+    }
+}

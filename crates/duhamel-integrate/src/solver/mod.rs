@@ -1,0 +1,328 @@
+//! The loop around the steppers: step sizes, stops, failures and output.
+
+mod auto;
+mod clock;
+mod event;
+mod snapshot;
+mod solution;
+mod start;
+
+use std::fmt;
+use std::ops::RangeInclusive;
+
+use duhamel_linalg::Scalar;
+use duhamel_matfun::EngineKind;
+
+use self::auto::Watch;
+use self::clock::{Clock, Schedule, Stride};
+pub use self::event::{Crossing, Direction, Event};
+pub use self::snapshot::Snapshot;
+pub use self::solution::{Solution, solve, solve_with_events};
+use crate::method::Recipe;
+use crate::steppers::{Controller, Driver, refuse_backward_diffusion};
+use crate::toolkit::{Accuracy, Context, Tally, Term};
+use crate::{Cause, Error, Failure, Family, Method, Options, Problem, Report, Work};
+
+/// The most attempts at one step, each several times shorter than the one before.
+const MAX_FAILURES: u32 = 50;
+/// The most that an engine may refuse, as one that does not suit the operator refuses every size.
+const MAX_REFUSALS: u32 = 4;
+
+/// A run that advances one step at a time, and can be asked for the solution inside the last step.
+///
+/// ```
+/// use duhamel_integrate::{FnProblem, Options, Solver};
+///
+/// let decay = FnProblem::new(1, |_, u: &[f64], rate| rate[0] = -u[0] * u[0]);
+/// let mut solver = Solver::new(&decay, &[1.0], 0.0..=9.0, &Options::default())?;
+/// while solver.time() < 4.0 {
+///     solver.step()?;
+/// }
+/// let mut u = [0.0];
+/// solver.interpolate(4.0, &mut u)?;
+/// assert!((u[0] - 0.2).abs() < 1e-6);
+/// # Ok::<(), duhamel_integrate::Error>(())
+/// ```
+pub struct Solver<'a, T: Scalar> {
+    term: Term<'a, T>,
+    method: Method,
+    engine: EngineKind,
+    driver: Driver<'a, T>,
+    cx: Context<'a, T>,
+    schedule: Schedule,
+    clock: Clock,
+    watch: Option<Watch>,
+    switched_from: Option<(String, f64)>,
+}
+
+impl<'a, T: Scalar> Solver<'a, T> {
+    /// A run over the `interval` of time, from the `initial` state at its start.
+    pub fn new(
+        problem: &'a dyn Problem<T>,
+        initial: &[T],
+        interval: RangeInclusive<f64>,
+        options: &Options,
+    ) -> Result<Self, Error> {
+        let (start, end) = interval.into_inner();
+        Error::check_size("the initial state", problem.dim(), initial.len())?;
+        let is_finite = problem.space().max_norm(initial).is_finite();
+        Error::check(is_finite, "the initial state holds a value that is not finite")?;
+        let mut solver = Self::assemble(problem, [start, end], options, None)?;
+        let typical = options.step.unwrap_or(0.01 * (end - start)).min(end - start);
+        refuse_backward_diffusion(&solver.term, &solver.method, [start, typical], initial)?;
+        solver.driver.from.reset(start, initial);
+        let size = options.step.or(options.first_step).map_or_else(|| solver.first_step(), Ok)?;
+        solver.clock = Clock::new(start, size);
+        Ok(solver)
+    }
+
+    /// All but the state. `in_use` names what `auto` has chosen, if the run is under way.
+    fn assemble(
+        problem: &'a dyn Problem<T>,
+        [start, end]: [f64; 2],
+        options: &Options,
+        in_use: Option<&str>,
+    ) -> Result<Self, Error> {
+        let term = Term::whole(problem).with(None, vec![problem])?;
+        Error::check(term.space.global_dim(term.dim) > 0, "the problem has no unknowns")?;
+        let is_ordered = start <= end && (end - start).is_finite();
+        Error::check(is_ordered, "the times must be finite, and the end not before the start")?;
+        options.validate::<T>(term.dim)?;
+        options.method.validate()?;
+        let schedule = Schedule::new([start, end], options, term.is_autonomous());
+        let limit = options.max_steps;
+        let is_in_reach =
+            (end - start) / options.step.unwrap_or(schedule.max_step) < limit as f64 + 1.0;
+        Error::check(
+            is_in_reach || options.step.or(options.max_step).is_none(),
+            &format!("the step is too small to finish within {limit} steps"),
+        )?;
+        let (mut method, mut watch) = (options.method.clone(), None);
+        if method.recipe == Recipe::Auto {
+            (method, watch) = auto::choose(&term)?;
+            if let Some(name) = in_use.filter(|&name| name != method.name()) {
+                method = name.parse()?;
+            }
+        }
+        let driver = Driver::new(&term, &method, options.engine.into(), options.step.is_none())?;
+        let accuracy = Accuracy::new(term.space, options.tolerances::<T>());
+        Ok(Self {
+            term,
+            method,
+            engine: options.engine,
+            driver,
+            cx: Context { tally: Tally::default(), accuracy },
+            schedule,
+            clock: Clock::new(start, 0.0),
+            watch: watch.filter(|_| options.step.is_none()),
+            switched_from: None,
+        })
+    }
+
+    fn first_step(&mut self) -> Result<f64, Error> {
+        let (start, span) = (self.clock.start, self.end() - self.clock.start);
+        if span == 0.0 || self.method.recipe == Recipe::Exact {
+            return Ok(span);
+        }
+        let is_exact_in_part = self.method.family() == Family::ExponentialRungeKutta;
+        let rest = if is_exact_in_part { self.term.semilinear()? } else { None };
+        let terms = [&self.term, rest.as_ref().map_or(&self.term, |(_, rest)| rest)];
+        Ok(start::first_step(
+            &mut self.cx,
+            terms,
+            [start, span],
+            &self.driver.from.values,
+            self.driver.power,
+        ))
+    }
+
+    /// Tells the solver the `times` at which it will be asked for the solution. This is never needed,
+    /// but on a linear problem it saves work, as steps then end there. Call it after a restore too.
+    pub fn expect_outputs(&mut self, times: &[f64]) {
+        if self.method.recipe == Recipe::Exact && self.schedule.fixed.is_none() {
+            self.schedule.add_stops(self.clock.start, times);
+        }
+    }
+
+    /// The time reached.
+    pub fn time(&self) -> f64 {
+        self.clock.time
+    }
+
+    /// The end of the interval.
+    pub fn end(&self) -> f64 {
+        self.schedule.end()
+    }
+
+    /// Whether the run has reached its end.
+    pub fn is_done(&self) -> bool {
+        self.time() >= self.end()
+    }
+
+    /// The state at [`time`](Self::time). After an error it is the last good one.
+    pub fn state(&self) -> &[T] {
+        if self.clock.last.is_some() { &self.driver.to.values } else { &self.driver.from.values }
+    }
+
+    /// The times that the last step covered, at which [`interpolate`](Self::interpolate) works.
+    pub fn last_step(&self) -> RangeInclusive<f64> {
+        self.clock.last.map_or(self.time(), |stride| stride.start)..=self.time()
+    }
+
+    /// The method in use, which is never `auto`.
+    pub fn method(&self) -> &Method {
+        &self.method
+    }
+
+    /// The work so far.
+    pub fn work(&self) -> Work {
+        self.cx.tally.work
+    }
+
+    /// The choices and the work so far.
+    pub fn report(&self) -> Report {
+        Report {
+            method: self.method.name().to_owned(),
+            switched_from: self.switched_from.clone(),
+            engine: self.cx.tally.busiest_engine(),
+            work: self.work(),
+        }
+    }
+
+    /// Takes one accepted step, unless the run is done.
+    pub fn step(&mut self) -> Result<(), Error> {
+        if self.is_done() {
+            return Ok(());
+        }
+        if let Some(stride) = self.clock.last.take() {
+            self.driver.accept();
+            if stride.is_at_stop {
+                self.driver.from.restart(stride.end.next_up());
+            }
+        }
+        self.reconsider_method()?;
+        self.find_step().map_err(|cause| self.failure(cause))
+    }
+
+    /// Sets `out` to the solution at a time `t` in the [last step](Self::last_step).
+    ///
+    /// An exponential method evaluates its φ-functions there. Any other takes a shorter step.
+    pub fn interpolate(&mut self, t: f64, out: &mut [T]) -> Result<(), Error> {
+        Error::check_size("the output", self.term.dim, out.len())?;
+        Error::check(self.last_step().contains(&t), "the time lies outside the last step")?;
+        match self.clock.last {
+            Some(Stride { start, .. }) if t == start => {
+                out.copy_from_slice(&self.driver.from.values)
+            }
+            Some(Stride { step, start, end, .. }) if t < end => {
+                let theta = (t - start) / (end - start);
+                let result = self.driver.interpolate(&mut self.cx, step, theta, out);
+                result.map_err(|cause| self.failure(cause))?;
+            }
+            _ => out.copy_from_slice(self.state()),
+        }
+        Ok(())
+    }
+
+    /// Steps on until the time `t` is covered, and sets `out` to the solution there.
+    pub fn advance_to(&mut self, t: f64, out: &mut [T]) -> Result<(), Error> {
+        Error::check(t <= self.end(), "the time lies beyond the end")?;
+        while self.time() < t {
+            self.step()?;
+        }
+        self.interpolate(t, out)
+    }
+
+    /// Switches to a Rosenbrock method if stiffness has turned up outside the linear part.
+    fn reconsider_method(&mut self) -> Result<(), Error> {
+        let Some(watch) = &mut self.watch else { return Ok(()) };
+        let h = self.clock.controller.size;
+        let sizes = [
+            h,
+            (self.schedule.end() - self.clock.time)
+                * f64::from(u8::from(h < self.schedule.max_step)),
+        ];
+        let engine =
+            if self.engine == EngineKind::Transform { EngineKind::Auto } else { self.engine };
+        let Some(size) = watch.look(&mut self.cx, &self.term, &self.driver.from, sizes, engine)
+        else {
+            return Ok(());
+        };
+        let mut driver = Driver::new(&self.term, &Method::for_general(), engine.into(), true)?;
+        driver.from.reset(self.driver.from.time, &self.driver.from.values);
+        let left = std::mem::replace(&mut self.method, Method::for_general());
+        self.switched_from = Some((left.name().to_owned(), self.time()));
+        (self.driver, self.clock.controller, self.watch) = (driver, Controller::new(size), None);
+        Ok(())
+    }
+
+    /// Attempts steps until one is accepted, or a smaller one cannot help.
+    fn find_step(&mut self) -> Result<(), Cause> {
+        self.clock.check_pace(&self.schedule, self.cx.tally.work.steps)?;
+        self.driver.prepare(&mut self.cx)?;
+        let mut trouble = None;
+        loop {
+            let planned = self.clock.plan(&self.schedule, self.driver.from.time);
+            let stride = planned.map_err(|collapse| trouble.take().unwrap_or(collapse))?;
+            let outcome = self.attempt(stride);
+            let (controller, size, power) =
+                (&mut self.clock.controller, stride.step.size, self.driver.power);
+            match outcome {
+                Ok(error) if error <= 1.0 => {
+                    let wanted = controller.size;
+                    controller.accept(size, error, power, self.driver.prefers_held_steps());
+                    if stride.is_at_stop && size < 0.5 * wanted {
+                        // A step that a stop cut short says little about the next.
+                        *controller = Controller::new(wanted);
+                    }
+                    self.clock.advance(stride);
+                    self.cx.tally.work.steps += 1;
+                    return Ok(());
+                }
+                Err(cause) if self.schedule.fixed.is_some() => return Err(cause),
+                _ => controller.reject(size, *outcome.as_ref().unwrap_or(&f64::INFINITY), power),
+            }
+            self.cx.tally.work.rejected += 1;
+            trouble = outcome.err();
+            let limit =
+                if matches!(trouble, Some(Cause::Engine(_))) { MAX_REFUSALS } else { MAX_FAILURES };
+            if controller.failures > limit {
+                return Err(trouble.unwrap_or(Cause::StepCollapsed));
+            }
+        }
+    }
+
+    fn attempt(&mut self, stride: Stride) -> Result<f64, Cause> {
+        self.driver.attempt(&mut self.cx, stride.step, stride.is_at_stop)
+    }
+
+    fn failure(&mut self, cause: Cause) -> Error {
+        let (time, state) = (self.time(), self.state().to_vec());
+        let mut rate = vec![T::zero(); state.len()];
+        self.term.rate(&mut Work::default(), time, &state, &mut rate);
+        self.cx.accuracy.weigh(&state, &state);
+        let speeds =
+            rate.iter().zip(self.cx.accuracy.weights()).map(|(rate, &w)| rate.times(w).modulus());
+        // Taken in reverse, so that the first of equals wins. NaN ranks above all numbers.
+        let fastest = speeds.enumerate().rev().max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()));
+        let component = fastest
+            .map(|(i, _)| i)
+            .filter(|_| !matches!(cause, Cause::Engine(_) | Cause::Solve(_)));
+        Box::new(Failure {
+            time,
+            cause,
+            component,
+            state: state.iter().map(|x| x.to_c64()).collect(),
+        })
+        .into()
+    }
+}
+
+impl<T: Scalar> fmt::Debug for Solver<'_, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Solver")
+            .field("time", &self.time())
+            .field("report", &self.report())
+            .finish_non_exhaustive()
+    }
+}

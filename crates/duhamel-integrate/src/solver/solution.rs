@@ -1,0 +1,102 @@
+//! A whole run in one call.
+
+use duhamel_linalg::Scalar;
+
+use super::{Crossing, Event, Solver};
+use crate::{Error, Options, Problem, Report};
+
+/// The states at the times that were asked for.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Solution<T> {
+    times: Vec<f64>,
+    states: Vec<Vec<T>>,
+    crossings: Vec<Crossing<T>>,
+    report: Report,
+}
+
+impl<T> Solution<T> {
+    /// The times. After a terminal event they are those before it, and then its own.
+    pub fn times(&self) -> &[f64] {
+        &self.times
+    }
+
+    /// The state at each of the [`times`](Self::times).
+    pub fn states(&self) -> &[Vec<T>] {
+        &self.states
+    }
+
+    /// The state at the last time.
+    pub fn last(&self) -> &[T] {
+        self.states.last().map_or(&[], Vec::as_slice)
+    }
+
+    /// The events that happened, in order of time.
+    pub fn crossings(&self) -> &[Crossing<T>] {
+        &self.crossings
+    }
+
+    /// What the run chose, and what it cost.
+    pub fn report(&self) -> &Report {
+        &self.report
+    }
+}
+
+/// Solves from `initial` at the first of the ascending `times`, and returns the state at each.
+pub fn solve<T: Scalar>(
+    problem: &dyn Problem<T>,
+    initial: &[T],
+    times: &[f64],
+    options: &Options,
+) -> Result<Solution<T>, Error> {
+    solve_with_events(problem, initial, times, options, &[])
+}
+
+/// As [`solve`], and finds the `events` on the way.
+///
+/// ```
+/// use duhamel_integrate::{Event, FnProblem, Options, solve_with_events};
+///
+/// let fall = FnProblem::new(2, |_, u: &[f64], rate| rate.copy_from_slice(&[u[1], -10.0]));
+/// let ground = Event::new(|_, u: &[f64]| u[0]).terminal();
+/// let solution = solve_with_events(&fall, &[20.0, 0.0], &[0.0, 9.0], &Options::default(), &[ground])?;
+/// assert!((solution.crossings()[0].time - 2.0).abs() < 1e-6);
+/// # Ok::<(), duhamel_integrate::Error>(())
+/// ```
+pub fn solve_with_events<T: Scalar>(
+    problem: &dyn Problem<T>,
+    initial: &[T],
+    times: &[f64],
+    options: &Options,
+    events: &[Event<'_, T>],
+) -> Result<Solution<T>, Error> {
+    Error::check(
+        !times.is_empty() && times.is_sorted(),
+        "there must be times, in ascending order",
+    )?;
+    let mut solver = Solver::new(problem, initial, times[0]..=times[times.len() - 1], options)?;
+    solver.expect_outputs(times);
+    let (mut reached, mut states, mut crossings) = (Vec::new(), Vec::new(), Vec::new());
+    let mut terminal: Option<Crossing<T>> = None;
+    for &t in times {
+        while terminal.is_none() && solver.time() < t {
+            solver.step()?;
+            for crossing in solver.crossings(events)? {
+                if terminal.as_ref().is_none_or(|terminal| crossing.time == terminal.time) {
+                    terminal = terminal
+                        .or_else(|| events[crossing.event].is_terminal.then(|| crossing.clone()));
+                    crossings.push(crossing);
+                }
+            }
+        }
+        if let Some(terminal) = terminal.take_if(|terminal| terminal.time <= t) {
+            reached.push(terminal.time);
+            states.push(terminal.state);
+            break;
+        }
+        let mut state = vec![T::zero(); initial.len()];
+        solver.interpolate(t, &mut state)?;
+        reached.push(t);
+        states.push(state);
+    }
+    Ok(Solution { times: reached, states, crossings, report: solver.report() })
+}

@@ -1,0 +1,125 @@
+//! The flow of one part of a splitting.
+
+use duhamel_linalg::Scalar;
+
+use crate::problem::ExactFlow;
+use crate::steppers::{Controller, Driver, Step};
+use crate::toolkit::{Context, EngineChoice, Term};
+use crate::{Cause, Error, Flow, Method};
+
+/// A part that an explicit method has not crossed in this many attempts counts as stiff.
+const PATIENCE: usize = 30;
+const MAX_ATTEMPTS: usize = 100_000;
+
+pub enum SubFlow<'a, T: Scalar> {
+    /// The part is zero.
+    Identity,
+    Exact(&'a ExactFlow<'a, T>),
+    /// Each driver but the last hands over to the next when it runs out of patience.
+    Numerical(Vec<Driver<'a, T>>),
+}
+
+impl<'a, T: Scalar> SubFlow<'a, T> {
+    /// The flow of a `part` that may `keep_time`, and whose steps may `turn` off the real axis.
+    pub fn new(
+        part: Term<'a, T>,
+        engine: EngineChoice,
+        keeps_time: bool,
+        turns: bool,
+    ) -> Result<Self, Error> {
+        if part.is_zero() {
+            return Ok(Self::Identity);
+        }
+        let rest = part.semilinear()?.map(|(_, rest)| rest);
+        let exponential = || match &rest {
+            Some(rest) if rest.is_zero() => Method::for_linear(),
+            // Exponential tableaux are run in real time only.
+            _ if turns => Method::implicit_pair(),
+            Some(rest) if !rest.is_stiff() => Method::for_semilinear(),
+            _ => Method::for_general(),
+        };
+        let stiff = || {
+            if part.pointwise_fields().is_some() { Method::implicit_pair() } else { exponential() }
+        };
+        let methods = match part.flow() {
+            Flow::Exact(flow) if !keeps_time || part.is_autonomous() => {
+                return Ok(Self::Exact(flow));
+            }
+            Flow::Explicit => vec![Method::explicit_pair()],
+            Flow::Implicit => vec![Method::implicit_pair()],
+            Flow::Exponential => vec![exponential()],
+            _ if rest.is_some() || part.is_stiff() => vec![stiff()],
+            _ => vec![Method::explicit_pair(), stiff()],
+        };
+        let drivers = methods.iter().map(|method| Driver::new(&part, method, engine, true));
+        drivers.collect::<Result<_, _>>().map(Self::Numerical)
+    }
+
+    /// Carries `u` over the `whole` of one flow. Nothing is remembered from the flow before.
+    pub fn advance(
+        &mut self,
+        cx: &mut Context<'_, T>,
+        whole: Step,
+        u: &mut [T],
+    ) -> Result<(), Cause> {
+        match self {
+            Self::Identity => {}
+            Self::Exact(flow) => flow(whole.times[0], whole.scaled(1.0), u),
+            Self::Numerical(drivers) => {
+                let (mut reached, last) = (0.0, drivers.len() - 1);
+                for (index, driver) in drivers.iter_mut().enumerate() {
+                    driver.from.reset(whole.time(reached), u);
+                    let outcome = march(
+                        driver,
+                        cx,
+                        whole,
+                        &mut reached,
+                        if index < last { PATIENCE } else { MAX_ATTEMPTS },
+                    );
+                    u.copy_from_slice(&driver.from.values);
+                    if outcome.is_ok() || index == last {
+                        return outcome;
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Takes adaptive steps from the fraction `reached` of the `whole` flow to its end.
+fn march<T: Scalar>(
+    driver: &mut Driver<'_, T>,
+    cx: &mut Context<'_, T>,
+    whole: Step,
+    reached: &mut f64,
+    attempts: usize,
+) -> Result<(), Cause> {
+    let mut controller = Controller::new(1.0);
+    let mut cause = Cause::NoConvergence("the flow of a part");
+    driver.prepare(cx)?;
+    for _ in 0..attempts {
+        let end =
+            if *reached + 1.05 * controller.size >= 1.0 { 1.0 } else { *reached + controller.size };
+        let size = end - *reached;
+        if size == 0.0 || controller.failures > 20 {
+            break;
+        }
+        match driver.attempt(cx, whole.piece(*reached, end), end == 1.0) {
+            Ok(error) if error <= 1.0 => {
+                driver.accept();
+                *reached = end;
+                if end == 1.0 {
+                    return Ok(());
+                }
+                controller.accept(size, error, driver.power, false);
+            }
+            Ok(error) => controller.reject(size, error, driver.power),
+            Err(failure) => {
+                cause = failure;
+                controller.reject(size, f64::INFINITY, driver.power);
+            }
+        }
+    }
+    Err(cause)
+}

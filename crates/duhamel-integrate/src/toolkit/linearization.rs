@@ -1,0 +1,176 @@
+//! The Jacobian of a term, from whatever its members offer.
+
+use duhamel_linalg::{Enclosure, Operator, Scalar, Scratch, Space, SparseMatrix};
+
+use super::differences::{DifferenceMatrix, DifferenceProduct};
+use super::{Context, Term};
+use crate::problem::add_to;
+use crate::{Error, Jacobian};
+
+/// Up to this size a system is cheap to treat as one dense block.
+pub const SMALL: usize = 64;
+
+/// The Jacobian of a [`Term`]: one piece, or the sum of several, merged if all are matrices.
+pub struct Linearization<'a, T: Scalar> {
+    dim: usize,
+    space: &'a dyn Space<T>,
+    pieces: Vec<Piece<'a, T>>,
+    merged: Option<Merged<T>>,
+    scratch: Scratch<Vec<T>>,
+}
+
+enum Piece<'a, T: Scalar> {
+    Constant(&'a dyn Operator<T>),
+    Given(Box<dyn Jacobian<T> + 'a>),
+    Matrix(Box<DifferenceMatrix<'a, T>>),
+    Product(Box<DifferenceProduct<'a, T>>),
+}
+
+impl<T: Scalar> Piece<'_, T> {
+    fn operator(&self) -> &dyn Operator<T> {
+        match self {
+            Self::Constant(operator) => *operator,
+            Self::Given(jacobian) => jacobian.operator(),
+            Self::Matrix(differences) => &differences.matrix,
+            Self::Product(differences) => &**differences,
+        }
+    }
+}
+
+impl<'a, T: Scalar> Linearization<'a, T> {
+    pub fn new(term: &Term<'a, T>) -> Result<Self, Error> {
+        let (dim, space, scratch) = (term.dim, term.space, Scratch::default());
+        let mut linearization = Self { dim, space, pieces: Vec::new(), merged: None, scratch };
+        linearization.add(term)?;
+        Ok(linearization)
+    }
+
+    fn add(&mut self, term: &Term<'a, T>) -> Result<(), Error> {
+        self.pieces.extend(term.linear.map(Piece::Constant));
+        for &problem in &term.problems {
+            if let Some(jacobian) = problem.jacobian() {
+                Error::check_size("the Jacobian", self.dim, jacobian.operator().dim())?;
+                self.pieces.push(Piece::Given(jacobian));
+            } else if let Some(form) = problem.semilinear() {
+                self.add(&term.with(Some(form.linear), Vec::from_iter(form.rest))?)?;
+            } else if let parts @ [_, ..] = &problem.parts()[..] {
+                self.add(&term.with(None, parts.to_vec())?)?;
+            } else {
+                let term = term.with(None, vec![problem])?;
+                self.pieces.push(match block_size(&term).filter(|_| !T::IS_COMPLEX) {
+                    Some(fields) => Piece::Matrix(Box::new(DifferenceMatrix::new(term, fields)?)),
+                    None => Piece::Product(Box::new(DifferenceProduct::new(term))),
+                });
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether the Jacobian is the same at every state.
+    pub fn is_constant(&self) -> bool {
+        self.pieces.iter().all(|piece| matches!(piece, Piece::Constant(_)))
+    }
+
+    /// Whether products are differences of rates: noisy, and linear only over the reals.
+    pub fn is_differenced(&self) -> bool {
+        self.pieces.iter().any(|piece| matches!(piece, Piece::Product(_)))
+    }
+
+    /// Moves to the state (`t`, `u`), near which the context's weights must be set.
+    pub fn update(&mut self, cx: &mut Context<'_, T>, t: f64, u: &[T]) {
+        if self.is_constant() && (self.merged.is_some() || self.pieces.len() < 2) {
+            return;
+        }
+        cx.tally.work.jacobians += 1;
+        for piece in &mut self.pieces {
+            match piece {
+                Piece::Constant(_) => {}
+                Piece::Given(jacobian) => jacobian.update(t, u),
+                Piece::Matrix(differences) => differences.update(cx, t, u),
+                Piece::Product(differences) => differences.update(&mut cx.tally.work, t, u),
+            }
+        }
+        let matrices = self.pieces.iter().map(|piece| piece.operator().matrix());
+        if self.pieces.len() > 1
+            && self.space.is_euclidean()
+            && matrices.clone().all(|m| m.is_some())
+        {
+            self.merged =
+                self.merged.take().or_else(|| Merged::new(self.dim, matrices.clone().flatten()));
+            self.merged.iter_mut().for_each(|merged| merged.refill(matrices.clone().flatten()));
+        }
+    }
+
+    pub fn operator(&self) -> &dyn Operator<T> {
+        match (&self.merged, &self.pieces[..]) {
+            (Some(merged), _) => &merged.matrix,
+            (None, [piece]) => piece.operator(),
+            _ => self,
+        }
+    }
+}
+
+/// The order of the independent blocks of a term's Jacobian, if they are small.
+pub fn block_size<T: Scalar>(term: &Term<'_, T>) -> Option<usize> {
+    let whole = (!term.space.is_distributed()).then_some(term.dim);
+    term.pointwise_fields().or(whole).filter(|size| (1..=SMALL).contains(size))
+}
+
+/// The sum of the pieces, one product with each.
+impl<T: Scalar> Operator<T> for Linearization<'_, T> {
+    fn dim(&self) -> usize {
+        self.dim
+    }
+
+    fn apply(&self, x: &[T], y: &mut [T]) {
+        let Some((first, others)) = self.pieces.split_first() else { return y.fill(T::zero()) };
+        first.operator().apply(x, y);
+        for piece in others {
+            add_to(y, &self.scratch, |product| piece.operator().apply(x, product));
+        }
+    }
+
+    fn space(&self) -> &dyn Space<T> {
+        self.space
+    }
+
+    fn enclosure(&self) -> Option<Enclosure> {
+        let mut operators = self.pieces.iter().map(Piece::operator);
+        operators.try_fold(Enclosure::real(0.0..=0.0), |sum, operator| {
+            // An enclosure holds in its own inner product only.
+            let comparable = operator.space().is_euclidean() && self.space.is_euclidean();
+            Some(sum + operator.enclosure().filter(|_| comparable)?)
+        })
+    }
+}
+
+/// The sum of matrices whose patterns stay as they are.
+pub struct Merged<T> {
+    pub matrix: SparseMatrix<T>,
+    /// The place in the sum of each entry of each matrix, one matrix after another.
+    places: Vec<u32>,
+}
+
+impl<T: Scalar> Merged<T> {
+    /// Room for the sum, unless it has too many entries.
+    pub fn new<'m>(
+        dim: usize,
+        matrices: impl Iterator<Item = &'m SparseMatrix<T>> + Clone,
+    ) -> Option<Self> {
+        let entries = || matrices.clone().flat_map(SparseMatrix::entries);
+        let matrix = SparseMatrix::from_triplets(dim, entries()).ok()?;
+        let places = entries().map(|(i, j, _)| matrix.position(i, j).map(|place| place as u32));
+        Some(Self { places: places.collect::<Option<_>>()?, matrix })
+    }
+
+    pub fn refill<'m>(&mut self, matrices: impl Iterator<Item = &'m SparseMatrix<T>>) {
+        self.matrix.update_values(|sum| {
+            sum.fill(T::zero());
+            let mut places = self.places.iter();
+            for matrix in matrices {
+                let entries = matrix.values().iter().zip(&mut places);
+                entries.for_each(|(&value, &place)| sum[place as usize] += value);
+            }
+        });
+    }
+}

@@ -1,0 +1,105 @@
+//! Calls to an engine.
+
+use duhamel_linalg::{Operator, Scalar};
+use duhamel_matfun::{Engine, EngineKind, Request};
+
+use super::Tally;
+use super::views::OverReals;
+use crate::{Cause, Tableau};
+
+/// The most vectors in one request: one for each φₖ, and one more for ∂F/∂t.
+const MAX_VECTORS: usize = Tableau::MAX_PHI + 2;
+
+/// How to make an engine.
+#[derive(Clone, Copy, Debug)]
+pub struct EngineChoice {
+    pub kind: EngineKind,
+    /// The most products in one request, if not the engine's default.
+    pub budget: Option<u64>,
+}
+
+impl EngineChoice {
+    fn build<T: Scalar>(self) -> Engine<T> {
+        let engine = Engine::new(self.kind);
+        if let Some(budget) = self.budget { engine.with_budget(budget) } else { engine }
+    }
+}
+
+impl From<EngineKind> for EngineChoice {
+    fn from(kind: EngineKind) -> Self {
+        Self { kind, budget: None }
+    }
+}
+
+/// An engine for one operator, or one sequence of Jacobians, whose work is counted.
+pub struct Propagator<T: Scalar> {
+    engine: Box<Engine<T>>,
+    /// Takes over where a complex operator is linear only over the reals.
+    real_engine: Option<Box<Engine<T::Real>>>,
+    /// The least relative error that is worth asking for.
+    floor: f64,
+    times: Vec<T>,
+    real_times: Vec<T::Real>,
+}
+
+impl<T: Scalar> Propagator<T> {
+    /// `is_differenced` says whether products will be differences of rates.
+    pub fn new(choice: EngineChoice, is_differenced: bool) -> Self {
+        Self {
+            engine: Box::new(choice.build()),
+            real_engine: (is_differenced && T::IS_COMPLEX).then(|| Box::new(choice.build())),
+            floor: if is_differenced { 8.0 * T::EPSILON.sqrt() } else { 32.0 * T::EPSILON },
+            times: Vec::new(),
+            real_times: Vec::new(),
+        }
+    }
+
+    /// Sets `out` to Σₖ τᵏφₖ(τA)`vectors`\[k\] for each of the `times` τ, within (rtol, atol).
+    pub fn apply(
+        &mut self,
+        tally: &mut Tally,
+        operator: &dyn Operator<T>,
+        times: impl IntoIterator<Item = T>,
+        vectors: &[&[T]],
+        (rtol, atol): (f64, f64),
+        out: &mut [T],
+    ) -> Result<(), Cause> {
+        self.times.clear();
+        self.times.extend(times);
+        let tolerances = (rtol.clamp(self.floor, 0.1), atol);
+        let Some(engine) = &mut self.real_engine else {
+            return call(&mut self.engine, tally, operator, &self.times, vectors, tolerances, out);
+        };
+        self.real_times.clear();
+        self.real_times.extend(self.times.iter().map(|time| time.cast::<T::Real>()));
+        let mut parts = [&[][..]; MAX_VECTORS];
+        parts.iter_mut().zip(vectors).for_each(|(parts, vector)| *parts = T::parts(vector));
+        let (operator, parts) = (OverReals::new(operator), &parts[..vectors.len()]);
+        call(engine, tally, &operator, &self.real_times, parts, tolerances, T::parts_mut(out))
+    }
+}
+
+fn call<T: Scalar>(
+    engine: &mut Engine<T>,
+    tally: &mut Tally,
+    operator: &dyn Operator<T>,
+    times: &[T],
+    vectors: &[&[T]],
+    (rtol, atol): (f64, f64),
+    out: &mut [T],
+) -> Result<(), Cause> {
+    let request = Request::phi(times, vectors).atol(atol);
+    let report = match engine.apply(operator, &request.rtol(rtol), out) {
+        // What rounding takes from an increment, it would take from any other way to the next state.
+        Err(duhamel_matfun::Error::Unreachable { reachable }) if reachable < T::EPSILON.sqrt() => {
+            engine.apply(operator, &request.rtol(4.0 * reachable), out)
+        }
+        other => other,
+    }?;
+    tally.count_call(report.engine);
+    tally.work.products += report.products;
+    tally.work.solves += report.solves;
+    tally.work.factorizations += report.factorizations;
+    tally.work.transforms += report.transforms;
+    Ok(())
+}

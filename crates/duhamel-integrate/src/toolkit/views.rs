@@ -1,0 +1,50 @@
+//! Spaces and operators seen on other vectors than their own.
+
+use duhamel_linalg::{Operator, Scalar, Space};
+
+/// The plain inner product of vectors that are spread over processes as those of this space are.
+pub struct Inherited<'a, T>(pub &'a dyn Space<T>);
+
+impl<T: Scalar, U: Scalar> Space<U> for Inherited<'_, T> {
+    fn sum(&self, parts: &mut [f64]) {
+        self.0.sum(parts);
+    }
+
+    fn max(&self, parts: &mut [f64]) {
+        self.0.max(parts);
+    }
+
+    fn is_distributed(&self) -> bool {
+        self.0.is_distributed()
+    }
+
+    fn is_euclidean(&self) -> bool {
+        !self.0.is_distributed()
+    }
+}
+
+/// A map of complex vectors that is linear only over the reals, as an operator on their parts.
+pub struct OverReals<'a, T> {
+    map: &'a dyn Operator<T>,
+    space: Inherited<'a, T>,
+}
+
+impl<'a, T: Scalar> OverReals<'a, T> {
+    pub fn new(map: &'a dyn Operator<T>) -> Self {
+        Self { map, space: Inherited(map.space()) }
+    }
+}
+
+impl<T: Scalar> Operator<T::Real> for OverReals<'_, T> {
+    fn dim(&self) -> usize {
+        self.map.dim() * size_of::<T>() / size_of::<T::Real>()
+    }
+
+    fn apply(&self, x: &[T::Real], y: &mut [T::Real]) {
+        self.map.apply(bytemuck::cast_slice(x), bytemuck::cast_slice_mut(y));
+    }
+
+    fn space(&self) -> &dyn Space<T::Real> {
+        &self.space
+    }
+}
