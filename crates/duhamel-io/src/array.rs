@@ -109,8 +109,8 @@ impl Array {
     /// A CSV file of one column, and a Matrix Market `vector`, have one axis.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         source::read(path.as_ref(), |content| match content {
-            Content::Dense(array) => Ok(array),
-            Content::Sparse(matrix) => matrix.into_array(),
+            Content::Array(array) => Ok(array),
+            Content::Matrix(matrix) => matrix.into_array(),
         })
     }
 
@@ -169,12 +169,16 @@ pub(crate) fn from_fortran_order<T: Copy>(shape: &[usize], values: Vec<T>) -> Ve
     if values.is_empty() || shape.iter().filter(|&&length| length > 1).count() < 2 {
         return values;
     }
-    let source = |mut target: usize| {
-        shape.iter().rev().fold(0, |place, &length| {
-            let index = target % length;
-            target /= length;
-            place * length + index
-        })
-    };
-    (0..values.len()).map(|target| values[source(target)]).collect()
+    let (&length, outer) = shape.split_last().expect("there are two axes or more");
+    let lines = values.len() / length;
+    let mut reordered = Vec::with_capacity(values.len());
+    for mut line in 0..lines {
+        let start = outer.iter().rev().fold(0, |start, &length| {
+            let index = line % length;
+            line /= length;
+            start * length + index
+        });
+        reordered.extend(values[start..].iter().step_by(lines));
+    }
+    reordered
 }

@@ -12,8 +12,8 @@ use crate::{Array, Matrix, csv, limits, market, numpy};
 
 /// What a file holds.
 pub(crate) enum Content {
-    Dense(Array),
-    Sparse(Matrix),
+    Array(Array),
+    Matrix(Matrix),
 }
 
 /// Reads a file, and `convert`s what it holds. Errors of both name the file.
@@ -41,7 +41,7 @@ fn open(path: &Path) -> Result<Content> {
 /// Reads a `stream` that begins with `head`.
 fn read_stream(path: &Path, head: &[u8], stream: &mut dyn Read) -> Result<Content> {
     if head.starts_with(numpy::MAGIC) {
-        return numpy::read_array(stream).map(Content::Dense);
+        return numpy::read_array(stream).map(Content::Array);
     }
     let opening = text::decode(head);
     if opening.contains('\0') {
@@ -50,11 +50,11 @@ fn read_stream(path: &Path, head: &[u8], stream: &mut dyn Read) -> Result<Conten
     let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
     let named_so = name.trim_end_matches(".gz").ends_with(".mtx");
     if !(named_so || opening.to_lowercase().contains("%matrixmarket")) {
-        csv::read_array(&text::read_all(stream, u64::MAX)?).map(Content::Dense)
+        csv::read_array(&text::read_all(stream, u64::MAX)?).map(Content::Array)
     } else if Encoding::of(head) == Encoding::Utf8 {
-        market::read(stream)
+        market::read(stream).map(Content::Matrix)
     } else {
-        market::read(&mut text::read_all(stream, u64::MAX)?.as_bytes())
+        market::read(&mut text::read_all(stream, u64::MAX)?.as_bytes()).map(Content::Matrix)
     }
 }
 

@@ -1,22 +1,23 @@
 //! The Matrix Market exchange format (Boisvert, Pozo and Remington 1996), and its common dialects.
 
 mod header;
+mod plain;
 mod scanner;
 
 use std::collections::HashSet;
 use std::io::{self, Read, Write};
 
 use self::header::Header;
+use self::plain::Plain;
 use self::scanner::Scanner;
 use crate::error::{Error, Result, refuse};
 use crate::matrix::Layout;
-use crate::source::Content;
 use crate::{Array, Matrix, Values};
 
-pub(crate) fn read(stream: &mut dyn Read) -> Result<Content> {
+pub(crate) fn read(stream: &mut dyn Read) -> Result<Matrix> {
     let mut scanner = Scanner::new(stream);
     let entries = Header::read(&mut scanner).and_then(|header| Entries::read(header, &mut scanner));
-    entries.map_err(|error| error.at_line(scanner.line()))?.into_content()
+    entries.map_err(|error| error.at_line(scanner.line()))?.into_matrix()
 }
 
 pub(crate) fn write_array(out: &mut dyn Write, array: &Array) -> io::Result<()> {
@@ -46,13 +47,15 @@ impl Entries {
     fn read(header: Header, scanner: &mut Scanner<'_>) -> Result<Self> {
         let (count, size_line) = (header.entries, scanner.line());
         let mut entries = Self { header, rows: Vec::new(), columns: Vec::new(), parts: Vec::new() };
-        for found in 0..count {
+        let mut found = 0;
+        while found < count {
             if !scanner.next_record()? {
                 refuse!(
                     "the file ends after {found} entries, but line {size_line} promises {count}"
                 );
             }
-            entries.read_one(scanner)?;
+            entries.read_any(scanner)?;
+            found += 1 + scanner.plain_records(count - found - 1, |line| entries.read_plain(line));
         }
         if scanner.next_record()? {
             refuse!("there are more entries than the {count} that line {size_line} promises");
@@ -60,39 +63,49 @@ impl Entries {
         Ok(entries)
     }
 
-    #[inline]
-    fn read_one(&mut self, scanner: &mut Scanner<'_>) -> Result<()> {
-        let header = &self.header;
-        if header.is_sparse {
-            self.rows.push(scanner.index("row", header.rows)?);
-            let column =
-                if header.is_vector { 0 } else { scanner.index("column", header.columns)? };
-            self.columns.push(column);
-        }
-        if header.numbers == 0 {
-            self.parts.push(1.0);
-        }
-        for part in ["value", "imaginary part"].into_iter().take(header.numbers) {
-            self.parts.push(scanner.number(part)?);
-        }
-        scanner.end_record()
+    fn read_any(&mut self, scanner: &mut Scanner<'_>) -> Result<()> {
+        let Header { is_sparse, is_vector, numbers, rows, columns, .. } = self.header;
+        let row = if is_sparse { scanner.index("row", rows)? } else { 0 };
+        let column = if is_sparse && !is_vector { scanner.index("column", columns)? } else { 0 };
+        let re = if numbers > 0 { scanner.number("value")? } else { 1.0 };
+        let im = if numbers > 1 { scanner.number("imaginary part")? } else { 0.0 };
+        scanner.end_record().map(|()| self.push(row, column, re, im))
     }
 
-    fn into_content(self) -> Result<Content> {
+    #[inline(always)]
+    fn read_plain(&mut self, line: &mut Plain<'_>) -> Option<()> {
+        let Header { is_sparse, is_vector, numbers, rows, columns, .. } = self.header;
+        let row = if is_sparse { line.index(rows)? } else { 0 };
+        let column = if is_sparse && !is_vector { line.index(columns)? } else { 0 };
+        let re = if numbers > 0 { line.number()? } else { 1.0 };
+        let im = if numbers > 1 { line.number()? } else { 0.0 };
+        line.is_at_line_end().then(|| self.push(row, column, re, im))
+    }
+
+    #[inline(always)]
+    fn push(&mut self, row: u32, column: u32, re: f64, im: f64) {
+        if self.header.is_sparse {
+            self.rows.push(row);
+            self.columns.push(column);
+        }
+        self.parts.push(re);
+        if self.header.numbers > 1 {
+            self.parts.push(im);
+        }
+    }
+
+    fn into_matrix(self) -> Result<Matrix> {
         let Self { header, rows, columns, parts } = self;
         let values = Values::from_parts(parts, header.numbers == 2);
         let layout = match header.mirror {
-            None if !header.is_sparse => {
-                let shape = [header.columns, header.rows][usize::from(header.is_vector)..].to_vec();
-                return Ok(Content::Dense(Array::new(shape, values)?.transposed()));
-            }
+            None if !header.is_sparse => Layout::DenseColumns,
             Some(_) if !header.is_sparse => Layout::Triangle { gap: header.gap() },
             Some(_) => check_one_triangle(&rows, &columns)
                 .map(|()| Layout::Coordinates { rows, columns })?,
             None => Layout::Coordinates { rows, columns },
         };
         let matrix = Matrix::new(header.rows, header.columns, layout, values)?;
-        Ok(Content::Sparse(matrix.mirrored(header.mirror).vector(header.is_vector)))
+        Ok(matrix.mirrored(header.mirror).vector(header.is_vector))
     }
 }
 

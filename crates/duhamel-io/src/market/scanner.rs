@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::io::Read;
 
+use super::plain::Plain;
 use crate::error::{Error, Result, quoted, refuse};
 use crate::limits::MAX_LINE;
 use crate::text::{not_a_number, parse_real};
@@ -43,7 +44,6 @@ impl<'a> Scanner<'a> {
     }
 
     /// Moves to the next line with data. Returns false at the end of the file.
-    #[inline]
     pub fn next_record(&mut self) -> Result<bool> {
         while self.skip_empty_lines()? {
             if !self.skip_comment() {
@@ -53,8 +53,27 @@ impl<'a> Scanner<'a> {
         Ok(false)
     }
 
+    /// From the end of a line, lets `read` take the next ones until it declines, or has taken
+    /// `most`. Returns how many it took.
+    pub fn plain_records(
+        &mut self,
+        most: usize,
+        mut read: impl FnMut(&mut Plain<'_>) -> Option<()>,
+    ) -> usize {
+        let (mut rest, mut taken) = (Plain(&self.buffer[self.position..self.end]), 0);
+        while taken < most {
+            let mut line = rest;
+            if line.start_line().and_then(|()| read(&mut line)).is_none() {
+                break;
+            }
+            (rest, taken) = (line, taken + 1);
+        }
+        self.position = self.end - rest.0.len();
+        self.line += taken;
+        taken
+    }
+
     /// Checks that the line holds no more data.
-    #[inline]
     pub fn end_record(&mut self) -> Result<()> {
         if is_line_end(self.skip_blanks()) || self.skip_comment() {
             return Ok(());
@@ -64,7 +83,6 @@ impl<'a> Scanner<'a> {
     }
 
     /// An index from 1 to `length`, as one from 0.
-    #[inline]
     pub fn index(&mut self, what: &str, length: usize) -> Result<u32> {
         match self.whole_number(what)? {
             0 => refuse!("the {what} is 0, but Matrix Market counts from 1"),
@@ -73,41 +91,16 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    #[inline]
     pub fn whole_number(&mut self, what: &str) -> Result<usize> {
-        self.skip_blanks();
-        let rest = &self.buffer[self.position..];
-        let (mut number, mut digits) = (0usize, 0);
-        while rest[digits].is_ascii_digit() {
-            number = number.wrapping_mul(10).wrapping_add(usize::from(rest[digits] - b'0'));
-            digits += 1;
-        }
-        if (1..10).contains(&digits) && is_space(rest[digits]) {
-            self.position += digits;
-            return Ok(number);
-        }
-        let number = self.unusual_number(what)?;
+        let number = self.number(what)?;
         if number < 0.0 || number.fract() != 0.0 {
             refuse!("the {what} must be a whole number from 0 up, not {number:?}");
         }
         Ok(number as usize)
     }
 
-    #[inline]
     pub fn number(&mut self, what: &str) -> Result<f64> {
         self.skip_blanks();
-        let rest = &self.buffer[self.position..];
-        match fast_float2::parse_partial::<f64, _>(rest) {
-            Ok((number, length)) if is_space(rest[length]) && number.is_finite() => {
-                self.position += length;
-                Ok(number)
-            }
-            _ => self.unusual_number(what),
-        }
-    }
-
-    #[cold]
-    fn unusual_number(&mut self, what: &str) -> Result<f64> {
         let start = self.position;
         while !is_space(self.buffer[self.position]) && self.wide_space() == 0 {
             self.position += 1;
@@ -124,7 +117,6 @@ impl<'a> Scanner<'a> {
     }
 
     /// Returns the first byte that is not a blank.
-    #[inline]
     fn skip_blanks(&mut self) -> u8 {
         loop {
             match self.buffer[self.position] {
@@ -152,7 +144,6 @@ impl<'a> Scanner<'a> {
     }
 
     /// Returns false at the end of the file.
-    #[inline]
     fn skip_empty_lines(&mut self) -> Result<bool> {
         let mut endings = 0;
         while self.position < self.end || self.refill()? {
@@ -169,7 +160,6 @@ impl<'a> Scanner<'a> {
         Ok(false)
     }
 
-    #[cold]
     fn refill(&mut self) -> Result<bool> {
         self.buffer.drain(..self.end);
         (self.position, self.end) = (0, 0);

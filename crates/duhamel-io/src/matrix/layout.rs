@@ -14,6 +14,8 @@ pub(crate) struct Compressed {
 pub(crate) enum Layout {
     /// Every entry, row after row.
     Dense,
+    /// Every entry, column after column.
+    DenseColumns,
     /// The lower triangle of a square matrix, column after column, from `gap` below the diagonal.
     Triangle {
         gap: usize,
@@ -41,7 +43,7 @@ impl Layout {
     /// Checks all that [`for_each_place`](Self::for_each_place) relies on.
     pub fn validate(&self, rows: usize, columns: usize, values: usize) -> Result<()> {
         let places = match self {
-            Self::Dense => rows.checked_mul(columns),
+            Self::Dense | Self::DenseColumns => rows.checked_mul(columns),
             Self::Triangle { gap } => Self::triangle_size(rows, *gap),
             Self::Coordinates { rows: in_rows, columns: in_columns } => {
                 check_indices(in_rows, rows)?;
@@ -80,6 +82,7 @@ impl Layout {
     ) {
         match self {
             Self::Dense => (0..rows * columns).for_each(|k| visit(k / columns, k % columns, k)),
+            Self::DenseColumns => (0..rows * columns).for_each(|k| visit(k % rows, k / rows, k)),
             Self::Triangle { gap } => (0..columns)
                 .flat_map(|j| (j + gap..rows).map(move |i| (i, j)))
                 .enumerate()

@@ -46,8 +46,8 @@ impl Matrix {
     /// Reads a Matrix Market file, a SciPy sparse `.npz` of any layout, a `.npy` or a CSV table.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         source::read(path.as_ref(), |content| match content {
-            Content::Sparse(matrix) => Ok(matrix),
-            Content::Dense(array) => match *array.shape() {
+            Content::Matrix(matrix) => Ok(matrix),
+            Content::Array(array) => match *array.shape() {
                 [] | [1] => Self::new(1, 1, Layout::Dense, array.into_values()),
                 [rows, columns] => Self::new(rows, columns, Layout::Dense, array.into_values()),
                 ref shape => refuse!("a matrix has two axes, but this has the shape {shape:?}"),
@@ -100,7 +100,9 @@ impl Matrix {
     /// The matrix with its zeros filled in.
     pub fn into_array(self) -> Result<Array> {
         let shape = if self.is_vector { vec![self.rows] } else { vec![self.rows, self.columns] };
-        if self.values.is_complex() {
+        if matches!(self.layout, Layout::DenseColumns) {
+            Ok(Array::new(shape.into_iter().rev().collect(), self.values)?.transposed())
+        } else if self.values.is_complex() {
             Array::new(shape, self.fill::<C64>()?)
         } else {
             Array::new(shape, self.fill::<f64>()?)

@@ -17,10 +17,10 @@ use crate::{Matrix, limits};
 pub(crate) fn read_archive(file: File) -> Result<Content> {
     let archive = Archive::open(file)?;
     if archive.find("format").is_some() {
-        return archive.sparse_matrix().map(Content::Sparse);
+        return archive.sparse_matrix().map(Content::Matrix);
     }
     match archive.members.as_slice() {
-        [only] => archive.read(only, read_array).map(Content::Dense),
+        [only] => archive.read(only, read_array).map(Content::Array),
         members => refuse!(
             "the archive has {} members, but must hold one array or a matrix from \
              scipy.sparse.save_npz",

@@ -117,3 +117,25 @@ fn gzip_may_have_several_members_but_no_damage_and_no_bomb() {
     let bomb = [head, comment.repeat(4000)].concat();
     assert!(read("v.mtx.gz", bomb).unwrap_err().to_string().contains("expands"));
 }
+
+#[test]
+fn indices_of_every_length_and_any_spacing_are_read() {
+    let mut random = fastrand::Rng::with_seed(3);
+    let mut entries = std::collections::BTreeMap::new();
+    let mut body = String::new();
+    while entries.len() < 20_000 {
+        let [i, j] = [(); 2].map(|()| 1 + (random.usize(..1_000_000) >> random.u32(..20)));
+        let (value, width) = (random.f64() - 0.5, random.usize(..11));
+        let [blank, ending] =
+            [[" ", "\t", "   "], ["\n", "\r\n", " \n"]].map(|all| all[random.usize(..3)]);
+        if let std::collections::btree_map::Entry::Vacant(place) = entries.entry((i - 1, j - 1)) {
+            place.insert(value);
+            body += &format!("{i:width$}{blank}{j:0width$}{blank}{value:e}{ending}");
+        }
+    }
+    let text =
+        format!("%%MatrixMarket matrix coordinate real general\n1000000 1000000 20000\n{body}");
+    let matrix = with_file("a.mtx", text, |path| Matrix::read(path).unwrap());
+    let expected = entries.into_iter().map(|((i, j), value)| (i, j, value));
+    assert!(matrix.into_sparse::<f64>().unwrap().entries().eq(expected));
+}
