@@ -1,3 +1,6 @@
 //! Tests of the public interface.
 
+mod property;
+mod reference;
+mod support;
 mod table;

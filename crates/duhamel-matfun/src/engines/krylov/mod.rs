@@ -98,7 +98,7 @@ impl<T: Scalar> Attempt<T> for Krylov<T> {
             depth: depth(job, round.number),
             ledger: Ledger::new(growth, decay),
         };
-        self.projected.start(decay);
+        self.projected.start(decay, round.number);
         self.state.clear();
         self.state.extend_from_slice(job.vector(0));
         round.used = 0.0;

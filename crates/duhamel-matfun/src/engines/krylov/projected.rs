@@ -4,6 +4,7 @@ use duhamel_linalg::Scalar;
 
 use crate::arnoldi::Arnoldi;
 use crate::exponential::{Exponential, one_norm};
+use crate::probe::noise;
 
 /// The number of equal intervals on which the residual is integrated.
 const GRID: usize = 32;
@@ -35,6 +36,7 @@ pub(super) struct Projected<W> {
     /// The known rate, at most 0, at which errors die away.
     decay: f64,
     estimated_rate: f64,
+    round: usize,
     /// The span of the grid, y at its points, and the local error up to each.
     span: f64,
     grid: Vec<W>,
@@ -46,14 +48,18 @@ pub(super) struct Projected<W> {
 }
 
 impl<W: Scalar<Real = f64>> Projected<W> {
-    pub fn start(&mut self, decay: f64) {
-        (self.decay, self.estimated_rate) = (decay, 0.25);
+    pub fn start(&mut self, decay: f64, round: usize) {
+        (self.decay, self.round, self.estimated_rate) = (decay, round, 0.25);
     }
 
     /// Takes the problem of a basis whose first vector had this `norm`.
     pub fn set<T: Scalar<Wide = W>>(&mut self, arnoldi: &Arnoldi<T>, norm: f64) {
         let order = arnoldi.size() + 1;
         arnoldi.projection(order, &mut self.matrix);
+        // Rescaling a vector hardly changes its basis, so a later round stirs the last bits of H.
+        for (k, entry) in self.matrix.iter_mut().enumerate().filter(|_| self.round > 0) {
+            *entry = entry.times(1.0 + T::EPSILON * noise(8 * k + self.round).signum());
+        }
         self.remainder = arnoldi.remainder();
         self.rounding_rate = T::EPSILON * one_norm(order, &self.matrix) / 2.0;
         self.start.clear();

@@ -1,0 +1,57 @@
+//! A reference for small matrices that shares no code with the engines.
+
+mod double;
+
+use duhamel_linalg::C64;
+
+use self::double::Precise;
+
+type Matrix = Vec<Vec<Precise>>;
+
+fn product(a: &Matrix, b: &Matrix) -> Matrix {
+    let row = |left: &Vec<Precise>| {
+        let mut row = vec![Precise::default(); b[0].len()];
+        for (&factor, right) in left.iter().zip(b).filter(|(factor, _)| factor.rounded() != C64::ZERO) {
+            row.iter_mut().zip(right).for_each(|(sum, &entry)| *sum = *sum + factor * entry);
+        }
+        row
+    };
+    a.iter().map(row).collect()
+}
+
+/// Σ tᵏφₖ(tA)vₖ by Taylor's series and squaring, in about 32 digits. `a` is a list of rows.
+pub fn phi_sum(a: &[Vec<C64>], t: C64, vectors: &[Vec<C64>]) -> Vec<C64> {
+    let (n, p) = (a.len(), vectors.len() - 1);
+    let entry = |i: usize, j: usize| match (i < n, j < n) {
+        (true, true) => a[i][j],
+        (true, false) => vectors[j - n + 1][i],
+        (false, _) => C64::from(f64::from(j >= n && i == j + 1)),
+    };
+    let norm = a.iter().map(|row| row.iter().map(|z| (t * z).norm()).sum()).fold(1.0, f64::max);
+    let squarings = norm.log2().ceil() as i32 + 6;
+    let step = Precise::new(t * 0.5f64.powi(squarings));
+    let scaled: Matrix = (0..n + p).map(|i| (0..n + p).map(|j| step * Precise::new(entry(i, j))).collect()).collect();
+    let mut power: Matrix = vec![vec![Precise::default(); n + p]; n + p];
+    for k in (1..=14 + p).rev() {
+        power = product(&scaled, &power);
+        for (i, row) in power.iter_mut().enumerate() {
+            row.iter_mut().for_each(|entry| *entry = *entry * Precise::inverse_of(k as f64));
+            row[i] = row[i] + Precise::new(C64::ONE);
+        }
+    }
+    for _ in 0..squarings {
+        power = product(&power, &power);
+    }
+    let start = (0..n + p).map(|i| if i < n { vectors[0][i] } else { C64::from(f64::from(i == n)) });
+    let result = product(&power, &start.map(|z| vec![Precise::new(z)]).collect());
+    result[..n].iter().map(|row| row[0].rounded()).collect()
+}
+
+#[test]
+fn the_reference_is_exact_on_a_stiff_triangle() {
+    let [fast, slow, link] = [-1e9, -1.0, 1e9].map(C64::from);
+    let a = [vec![fast, C64::ZERO], vec![link, slow]];
+    let w = phi_sum(&a, C64::ONE, &[vec![C64::ONE, C64::ZERO], vec![C64::ZERO, C64::ONE]]);
+    let exact = (-1.0_f64).exp() * 1e9 / (1e9 - 1.0) - (-1.0_f64).exp_m1();
+    assert!(w[0].norm() < 1e-300 && (w[1].re - exact).abs() < 4e-16);
+}
