@@ -19,6 +19,7 @@ pub mod dense;
 mod diagonal;
 mod error;
 mod facts;
+mod graph;
 mod operator;
 mod recurrence;
 mod scalar;

@@ -6,8 +6,9 @@ use faer::traits::ComplexField;
 
 use super::banded::Banded;
 use super::general::General;
-use super::structure::{Pattern, Structure};
+use super::structure::Structure;
 use super::{FactorSlot, Factorization, ShiftedSolver, SolveCost, take_from};
+use crate::graph::Pattern;
 use crate::scalar::precompiled;
 use crate::{C64, Error, Operator, Revision, Scalar, SparseMatrix, Symmetry};
 

@@ -9,7 +9,7 @@ use faer::traits::ComplexField;
 use faer::{Conj, MatMut, Par, Side};
 
 use super::direct::Elimination;
-use super::structure::{Pattern, lists};
+use crate::graph::{Pattern, lists};
 use crate::{Error, Scalar};
 
 const TOO_LARGE: Error = Error::Invalid("the factors of the matrix do not fit in memory");

@@ -1,50 +1,12 @@
 //! What the pattern of a matrix says about factorising it, found in time linear in its entries.
 
 use super::{SolveCost, general};
+use crate::graph::{Levels, Pattern, cuthill_mckee, inverse, lists};
 
 /// Beyond this many diagonals a sparse factorisation is faster than a banded one.
 const MAX_BAND: usize = 64;
 /// The most entries for which a minimum-degree ordering may be run just to forecast the fill.
 const MAX_ANALYSED: usize = 1 << 19;
-
-/// The places of the entries of a square matrix, by rows.
-#[derive(Clone, Copy)]
-pub(super) struct Pattern<'a> {
-    pub starts: &'a [u32],
-    pub columns: &'a [u32],
-}
-
-impl<'a> Pattern<'a> {
-    pub fn dim(self) -> usize {
-        self.starts.len() - 1
-    }
-
-    pub fn row(self, i: usize) -> &'a [u32] {
-        &self.columns[self.starts[i] as usize..self.starts[i + 1] as usize]
-    }
-
-    /// The (row, column) of each entry.
-    pub fn places(self) -> impl Iterator<Item = (usize, usize)> + Clone {
-        (0..self.dim()).flat_map(move |i| self.row(i).iter().map(move |&j| (i, j as usize)))
-    }
-}
-
-/// Sorts (list, item) pairs into `count` lists, stably: where each starts, and their items.
-pub(super) fn lists(
-    count: usize,
-    pairs: impl Iterator<Item = (usize, usize)> + Clone,
-) -> (Vec<u32>, Vec<u32>) {
-    let mut starts = vec![0_u32; count + 2];
-    pairs.clone().for_each(|(list, _)| starts[list + 2] += 1);
-    (0..=count).for_each(|i| starts[i + 1] += starts[i]);
-    let mut items = vec![0; starts[count + 1] as usize];
-    pairs.for_each(|(list, item)| {
-        items[starts[list + 1] as usize] = item as u32;
-        starts[list + 1] += 1;
-    });
-    starts.pop();
-    (starts, items)
-}
 
 /// The numbers of diagonals below and above the main one, once the unknowns are renumbered.
 #[derive(Clone, Debug)]
@@ -97,7 +59,7 @@ impl Structure {
             front = Levels::widest(pattern, far_too_wide).unwrap_or(far_too_wide.max(n / 4));
         }
         if band.width() > 3 && front <= MAX_BAND && band.width() * n > 2 * entries {
-            let (rank, widest) = cuthill_mckee(pattern);
+            let (rank, widest) = renumber(pattern);
             let renumbered = Band::of(pattern, rank);
             front = widest;
             if 5 * renumbered.width() <= 4 * band.width() {
@@ -142,61 +104,10 @@ fn sparse_work(pattern: Pattern<'_>, front: usize) -> (f64, f64) {
     (fill.min(n * n / 2.0).max(entries as f64), flops.min(n.powi(3) / 2.0))
 }
 
-/// A breadth-first search.
-struct Levels<'a> {
-    graph: Pattern<'a>,
-    order: Vec<u32>,
-    seen: Vec<bool>,
-    widest: usize,
-}
-
-impl<'a> Levels<'a> {
-    fn new(graph: Pattern<'a>) -> Self {
-        let n = graph.dim();
-        Self { graph, order: Vec::with_capacity(n), seen: vec![false; n], widest: 0 }
-    }
-
-    /// The size of the widest level of `graph`, unless it is above `limit`.
-    fn widest(graph: Pattern<'a>, limit: usize) -> Option<usize> {
-        let mut levels = Self::new(graph);
-        (0..graph.dim()).all(|root| levels.search(root, limit)).then_some(levels.widest)
-    }
-
-    /// Appends what `root` newly reaches, unless a level grows beyond `limit`.
-    fn search(&mut self, root: usize, limit: usize) -> bool {
-        let mut next = self.order.len();
-        self.reach(root as u32);
-        while next < self.order.len() && self.widest <= limit {
-            let level = next..self.order.len();
-            (next, self.widest) = (level.end, self.widest.max(level.len()));
-            for k in level {
-                self.graph.row(self.order[k] as usize).iter().for_each(|&j| self.reach(j));
-            }
-        }
-        self.widest <= limit
-    }
-
-    fn reach(&mut self, node: u32) {
-        if !std::mem::replace(&mut self.seen[node as usize], true) {
-            self.order.push(node);
-        }
-    }
-}
-
-/// Numbers the unknowns level by level from a far end of the graph (Cuthill and McKee 1969), which
-/// folds a ring flat and interleaves coupled fields. Also returns the widest level.
-fn cuthill_mckee(pattern: Pattern<'_>) -> (Vec<u32>, usize) {
+/// New numbers for the unknowns that narrow the band, and the widest level of the graph.
+fn renumber(pattern: Pattern<'_>) -> (Vec<u32>, usize) {
     let edges = pattern.places().chain(pattern.places().map(|(i, j)| (j, i)));
     let (starts, columns) = lists(pattern.dim(), edges);
-    let graph = Pattern { starts: &starts, columns: &columns };
-    let (mut scout, mut levels) = (Levels::new(graph), Levels::new(graph));
-    for root in 0..graph.dim() {
-        if !scout.seen[root] {
-            scout.search(root, usize::MAX);
-            levels.search(scout.order[scout.order.len() - 1] as usize, usize::MAX);
-        }
-    }
-    let mut rank = scout.order;
-    levels.order.iter().enumerate().for_each(|(k, &node)| rank[node as usize] = k as u32);
-    (rank, levels.widest)
+    let (order, widest) = cuthill_mckee(Pattern { starts: &starts, columns: &columns });
+    (inverse(&order), widest)
 }

@@ -8,7 +8,7 @@ use crate::{Error, Scalar};
 const MAX_SIZE: usize = i32::MAX as usize;
 
 /// Rows with strictly increasing columns, all below the order. The kernels rely on that.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Csr<T> {
     pub row_starts: Vec<u32>,
     pub columns: Vec<u32>,
@@ -17,6 +17,27 @@ pub(super) struct Csr<T> {
 
 fn check_limit(what: &'static str, found: usize) -> Result<(), Error> {
     if found > MAX_SIZE { Err(Error::TooLarge { what, limit: MAX_SIZE, found }) } else { Ok(()) }
+}
+
+/// Sorts a row by column, stably. Insertion is fastest for the short rows of a stencil.
+fn sort_row<T: Copy>(columns: &mut [u32], values: &mut [T], long_row: &mut Vec<(u32, T)>) {
+    if columns.len() > 24 {
+        long_row.clear();
+        long_row.extend(columns.iter().copied().zip(values.iter().copied()));
+        long_row.sort_by_key(|&(column, _)| column);
+        for ((column, value), &entry) in columns.iter_mut().zip(values).zip(&*long_row) {
+            (*column, *value) = entry;
+        }
+        return;
+    }
+    for k in 1..columns.len() {
+        let (column, value, mut place) = (columns[k], values[k], k);
+        while place > 0 && columns[place - 1] > column {
+            (columns[place], values[place]) = (columns[place - 1], values[place - 1]);
+            place -= 1;
+        }
+        (columns[place], values[place]) = (column, value);
+    }
 }
 
 impl<T: Scalar> Csr<T> {
@@ -72,19 +93,30 @@ impl<T: Scalar> Csr<T> {
 
     /// Sorts each row, and adds entries in the same place.
     fn sorted(mut self) -> Self {
-        if (0..self.dim()).all(|i| self.columns[self.range(i)].is_sorted_by(|a, b| a < b)) {
+        let (mut long_row, mut repeats) = (Vec::new(), false);
+        for i in 0..self.dim() {
+            let range = self.range(i);
+            let (columns, values) = (&mut self.columns[range.clone()], &mut self.values[range]);
+            if !columns.is_sorted_by(|a, b| a < b) {
+                sort_row(columns, values, &mut long_row);
+                repeats |= !columns.is_sorted_by(|a, b| a < b);
+            }
+        }
+        if !repeats {
             return self;
         }
-        let (mut row, mut kept) = (Vec::new(), 0);
+        let mut kept = 0;
         for i in 0..self.dim() {
-            row.clear();
-            row.extend(self.row(i));
-            row.sort_by_key(|&(column, _)| column);
-            self.row_starts[i] = kept as u32;
-            for place in row.chunk_by(|a, b| a.0 == b.0) {
-                self.columns[kept] = place[0].0 as u32;
-                self.values[kept] = place.iter().map(|&(_, value)| value).sum();
-                kept += 1;
+            let (range, first) = (self.range(i), kept);
+            self.row_starts[i] = first as u32;
+            for k in range {
+                let (column, value) = (self.columns[k], self.values[k]);
+                if kept > first && self.columns[kept - 1] == column {
+                    self.values[kept - 1] += value;
+                } else {
+                    (self.columns[kept], self.values[kept]) = (column, value);
+                    kept += 1;
+                }
             }
         }
         let dim = self.dim();
@@ -121,6 +153,24 @@ impl<T: Scalar> Csr<T> {
         let range = (row.max(column) < self.dim()).then(|| self.range(row))?;
         let k = self.columns[range.clone()].binary_search(&(column as u32)).ok()?;
         Some(range.start + k)
+    }
+
+    /// Becomes `other` with row and column `order`\[k\] in place k; `places` is the inverse of that.
+    pub fn fill_permuted(&mut self, other: &Self, order: &[u32], places: &[u32]) {
+        self.row_starts.clear();
+        self.row_starts.push(0);
+        self.columns.clear();
+        self.columns.reserve(other.columns.len());
+        self.values.clear();
+        self.values.reserve(other.values.len());
+        let mut long_row = Vec::new();
+        for range in order.iter().map(|&row| other.range(row as usize)) {
+            let first = self.columns.len();
+            self.columns.extend(other.columns[range.clone()].iter().map(|&j| places[j as usize]));
+            self.values.extend(other.values[range].iter().copied());
+            sort_row(&mut self.columns[first..], &mut self.values[first..], &mut long_row);
+            self.row_starts.push(self.columns.len() as u32);
+        }
     }
 
     /// The matrix of the same pattern with the values `f`(row, column, value).

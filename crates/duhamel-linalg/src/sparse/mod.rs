@@ -5,6 +5,7 @@ mod csr;
 mod diagonals;
 mod kernel;
 mod lazy;
+mod reordered;
 mod wavefront;
 
 use std::sync::OnceLock;
@@ -12,8 +13,9 @@ use std::sync::OnceLock;
 use self::analysis::Analysis;
 use self::csr::Csr;
 use self::diagonals::Diagonals;
-use self::kernel::{Storage, apply, recurrence};
+use self::kernel::{Storage, apply};
 use self::lazy::Lazy;
+use self::reordered::Reordered;
 use crate::scalar::precompiled;
 use crate::shifted::Structure;
 use crate::{Enclosure, Error, Operator, Recurrence, Revision, Scalar, ShiftedSolver, Symmetry};
@@ -37,6 +39,7 @@ pub struct SparseMatrix<T> {
     revision: Revision,
     analysis: Lazy<Analysis>,
     diagonals: Lazy<Diagonals<T>>,
+    reordered: Lazy<Reordered<T>>,
 }
 
 impl<T: Scalar> SparseMatrix<T> {
@@ -77,6 +80,7 @@ impl<T: Scalar> SparseMatrix<T> {
             revision,
             analysis: Lazy::default(),
             diagonals: Lazy::default(),
+            reordered: Lazy::default(),
         }
     }
 
@@ -103,6 +107,7 @@ impl<T: Scalar> SparseMatrix<T> {
         self.revision = Revision::fresh();
         self.analysis.invalidate();
         self.diagonals.invalidate();
+        self.reordered.invalidate();
     }
 
     /// The same matrix in another scalar type. A real type drops imaginary parts.
@@ -155,10 +160,14 @@ impl<T: Scalar> Operator<T> for SparseMatrix<T> {
     }
 
     fn recurrence(&self, steps: Recurrence<'_, T>) {
-        precompiled!(recurrence::<T> as fn(Storage<'_, T>, Recurrence<'_, T>))(
-            self.storage(),
-            steps,
-        );
+        fn run<T: Scalar>(matrix: &SparseMatrix<T>, recurrence: Recurrence<'_, T>) {
+            if reordered::pays(matrix.storage(), recurrence.steps.len()) {
+                matrix.reordered.get(|copy| copy.fill(&matrix.csr)).recurrence(recurrence);
+            } else {
+                kernel::recurrence(matrix.storage(), recurrence);
+            }
+        }
+        precompiled!(run::<T> as fn(&SparseMatrix<T>, Recurrence<'_, T>))(self, steps);
     }
 
     fn symmetry(&self) -> Symmetry {

@@ -1,4 +1,5 @@
 //! Tests of the public interface.
 
 mod shifted;
+mod sparse;
 mod transform;

@@ -138,7 +138,12 @@ impl<T: Scalar> Chooser<T> {
         let budget = meter.budget;
         let first =
             failed.as_ref().map(|(kind, _)| *kind).or(self.queue.last().map(|&(kind, _)| kind));
-        let mut ceiling = f64::INFINITY;
+        let appeal = |cost: f64| APPEAL.0 * cost + APPEAL.1 / job.survey.product_time;
+        let mut ceiling = if failed.as_ref().is_some_and(|(_, error)| is_verdict(error)) {
+            appeal(0.0)
+        } else {
+            f64::INFINITY
+        };
         while let Some((kind, cost)) = self.queue.pop().filter(|&(_, cost)| cost <= ceiling) {
             let next = self.queue.last().map_or(f64::INFINITY, |&(_, cost)| cost);
             let allowance = (4.0 * cost).max(next).max(CHEAP).min(ceiling);
@@ -162,7 +167,7 @@ impl<T: Scalar> Chooser<T> {
                 }
                 Err(error) => {
                     if is_verdict(&error) {
-                        ceiling = ceiling.min(APPEAL.0 * cost + APPEAL.1 / job.survey.product_time);
+                        ceiling = ceiling.min(appeal(cost));
                     }
                     failed = Some(more_telling(failed, (kind, error)));
                 }

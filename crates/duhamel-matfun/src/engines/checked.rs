@@ -7,6 +7,10 @@ use crate::Error;
 use crate::meter::Meter;
 
 const MAX_ROUNDS: usize = 4;
+/// Estimates of rounding errors are rarely too high by more than this factor.
+const MAX_NOISE: f64 = 100.0;
+/// Series are not computed far enough to truncate them at less of the tolerance than this.
+const MIN_SHARE: f64 = 1e-18;
 
 /// An algorithm that bounds its error as well as it can, and leaves the verdict to [`Checked`].
 pub(crate) trait Attempt<T: Scalar>: Send {
@@ -30,6 +34,9 @@ pub(crate) struct Round<'a, T> {
     pub share: f64,
     /// The share that it did use. An attempt that can tell lowers it from `share`.
     pub used: f64,
+    /// For an algorithm that is only stable in norm: its rounding errors over the allowed error,
+    /// before any growth.
+    pub noise: f64,
     pub out: &'a mut [T],
     /// Infinite unless the attempt knows better.
     pub bounds: &'a mut [f64],
@@ -60,38 +67,54 @@ impl<T: Scalar, A: Attempt<T>> Algorithm<T> for Checked<T, A> {
         out: &mut [T],
         meter: &mut Meter<'_>,
     ) -> Result<f64, Error> {
-        let (mut share, mut reachable) = (1.0, f64::INFINITY);
+        match self.converge(job, out, meter) {
+            Err(Error::Overflow) if job.survey.growth.at(1.0) * job.size(1.0) < T::MAX.sqrt() => {
+                Err(meter.unsuitable("its rounding errors grow without bound"))
+            }
+            result => result,
+        }
+    }
+}
+
+impl<T: Scalar, A: Attempt<T>> Checked<T, A> {
+    fn converge(
+        &mut self,
+        job: &Job<'_, T>,
+        out: &mut [T],
+        meter: &mut Meter<'_>,
+    ) -> Result<f64, Error> {
+        let (mut share, mut reachable, mut agreed) = (1.0, f64::INFINITY, false);
         for number in 0..MAX_ROUNDS {
-            let used = self.attempt(job, number, share, out, meter)?;
+            let (used, noise) = self.attempt(job, number, share, out, meter)?;
             let Verdict { estimate, excess } = self.judge(job, number > 0, out)?;
-            if excess <= 1.0 {
+            if noise > MAX_NOISE && (excess > 1.0 || number > 0) {
+                return Err(Error::Unreachable {
+                    reachable: (noise * job.rtol.max(job.atol)).min(1.0),
+                });
+            }
+            // Rounding errors often lie along one mode, where two of them may well agree by chance.
+            if excess <= 1.0 && (number == 0 || noise <= 1.0 || agreed) {
                 return Ok(estimate);
             }
-            // If less truncation did not help, rounding is to blame.
-            if number > 1 && estimate > reachable / 4.0 {
-                return Err(Error::Unreachable { reachable: reachable.min(estimate) });
-            }
-            if number > 0 {
+            if excess > 1.0 && number > 0 {
+                // If less truncation did not help, rounding is to blame.
+                if agreed || estimate > reachable / 4.0 {
+                    return Err(Error::Unreachable { reachable: reachable.min(estimate) });
+                }
                 reachable = estimate;
             }
+            agreed = excess <= 1.0;
             let shortfall = if excess < 1e6 { excess } else { 1.0 };
-            share = used.clamp(1e-4 * share, share) / (4.0 * shortfall).max(100.0);
+            // Below what was used, not just allowed: else the same series would be summed again.
+            share =
+                (used.min(share) / (4.0 * shortfall).max(100.0)).max(1e-10 * share).max(MIN_SHARE);
             self.previous.clear();
             self.previous.extend_from_slice(out);
         }
         Err(Error::Unreachable { reachable })
     }
-}
 
-struct Verdict {
-    /// The largest estimated error, relative to its result.
-    estimate: f64,
-    /// The largest estimated error, relative to what is allowed.
-    excess: f64,
-}
-
-impl<T: Scalar, A: Attempt<T>> Checked<T, A> {
-    /// Runs one round, and returns the share of the allowed error that it used.
+    /// Runs one round, and returns its `used` and its `noise`.
     fn attempt(
         &mut self,
         job: &Job<'_, T>,
@@ -99,13 +122,14 @@ impl<T: Scalar, A: Attempt<T>> Checked<T, A> {
         share: f64,
         out: &mut [T],
         meter: &mut Meter<'_>,
-    ) -> Result<f64, Error> {
+    ) -> Result<(f64, f64), Error> {
         self.bounds.clear();
         self.bounds.resize(job.times.len(), f64::INFINITY);
-        let mut round = Round { number, share, used: share, out, bounds: &mut self.bounds };
+        let mut round =
+            Round { number, share, used: share, noise: 0.0, out, bounds: &mut self.bounds };
         if number == 0 {
             self.algorithm.attempt(job, &mut round, meter)?;
-            return Ok(round.used);
+            return Ok((round.used, round.noise));
         }
         let factor = T::from_f64(1.0 + 0.0537 * number as f64);
         self.vectors.resize(job.vectors.len(), T::zero());
@@ -115,7 +139,7 @@ impl<T: Scalar, A: Attempt<T>> Checked<T, A> {
         let rescaled = Job { vectors: &self.vectors, norms: &self.norms, ..*job };
         self.algorithm.attempt(&rescaled, &mut round, meter)?;
         vector::scale(round.out, T::one() / factor);
-        Ok(round.used)
+        Ok((round.used, round.noise))
     }
 
     fn judge(&mut self, job: &Job<'_, T>, compare: bool, out: &[T]) -> Result<Verdict, Error> {
@@ -139,4 +163,11 @@ impl<T: Scalar, A: Attempt<T>> Checked<T, A> {
         }
         Ok(verdict)
     }
+}
+
+struct Verdict {
+    /// The largest estimated error, relative to its result.
+    estimate: f64,
+    /// The largest estimated error, relative to what is allowed.
+    excess: f64,
 }

@@ -2,5 +2,9 @@
 
 mod property;
 mod reference;
+mod refusals;
+mod requests;
+mod reuse;
 mod support;
 mod table;
+mod work;

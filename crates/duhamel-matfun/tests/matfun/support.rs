@@ -3,11 +3,14 @@
 use std::f64::consts::PI;
 
 use duhamel_linalg::{Euclidean, FnOperator, Operator, Scalar, Space, SparseMatrix};
-use duhamel_matfun::EngineKind::{self, Auto, Chebyshev, Contour, Dense, Krylov, Leja, ShiftInvert, Taylor};
+use duhamel_matfun::EngineKind::{
+    self, Auto, Chebyshev, Contour, Dense, Krylov, Leja, ShiftInvert, Taylor,
+};
 use duhamel_matfun::{Engine, Error, Report, Request};
 
 /// The engines that need no more than a stored matrix.
-pub const ENGINES: [EngineKind; 8] = [Auto, Dense, Krylov, Leja, Chebyshev, Taylor, ShiftInvert, Contour];
+pub const ENGINES: [EngineKind; 8] =
+    [Auto, Dense, Krylov, Leja, Chebyshev, Taylor, ShiftInvert, Contour];
 
 /// A seeded xorshift generator.
 pub struct Random(u64);
@@ -42,7 +45,8 @@ impl Random {
 
 /// The matrix with these entries below, on and above its diagonal.
 pub fn tridiagonal<T: Scalar>(n: usize, stencil: [T; 3]) -> SparseMatrix<T> {
-    let entries = (0..n).flat_map(|i| (0..3).map(move |k| (i, (i + k).wrapping_sub(1), stencil[k])));
+    let entries =
+        (0..n).flat_map(|i| (0..3).map(move |k| (i, (i + k).wrapping_sub(1), stencil[k])));
     SparseMatrix::from_triplets(n, entries.filter(|&(_, j, _)| j < n)).unwrap()
 }
 
@@ -73,13 +77,18 @@ pub fn blind<T: Scalar>(a: &SparseMatrix<T>) -> impl Operator<T> {
 /// The distance of `found` from `expected`, relative to the latter.
 pub fn distance<T: Scalar, U: Scalar>(found: &[T], expected: &[U]) -> f64 {
     assert_eq!(found.len(), expected.len());
-    let difference: Vec<_> = found.iter().zip(expected).map(|(a, b)| a.to_c64() - b.to_c64()).collect();
+    let difference: Vec<_> =
+        found.iter().zip(expected).map(|(a, b)| a.to_c64() - b.to_c64()).collect();
     let miss = Euclidean.norm(&difference);
     if miss == 0.0 { 0.0 } else { miss / Euclidean.norm(expected) }
 }
 
 /// Answers a request with a fresh engine.
-pub fn answer<T: Scalar>(kind: EngineKind, a: &dyn Operator<T>, request: Request<'_, T>) -> Result<(Vec<T>, Report), Error> {
+pub fn answer<T: Scalar>(
+    kind: EngineKind,
+    a: &dyn Operator<T>,
+    request: Request<'_, T>,
+) -> Result<(Vec<T>, Report), Error> {
     let mut out = vec![T::from_f64(f64::NAN); request.results() * a.dim()];
     let report = Engine::new(kind).apply(a, &request, &mut out)?;
     Ok((out, report))

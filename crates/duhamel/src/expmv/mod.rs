@@ -143,7 +143,9 @@ fn explain(args: &ExpmvArgs, error: &Error) -> Failure {
         Error::Unsuitable { .. } if args.engine != EngineKind::Auto => {
             Failure::numerics(message).and("help: without --engine, one that suits is chosen")
         }
-        Error::Budget { .. } => Failure::numerics(message).and("help: raise --budget, or try another --engine"),
+        Error::Budget { .. } => {
+            Failure::numerics(message).and("help: raise --budget, or try another --engine")
+        }
         _ => Failure::numerics(message),
     }
 }

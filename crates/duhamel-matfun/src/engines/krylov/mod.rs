@@ -90,7 +90,8 @@ impl<T: Scalar> Attempt<T> for Krylov<T> {
     ) -> Result<(), Error> {
         let growth = job.survey.growth;
         let decay = if job.order() == 0 { growth.rate().min(0.0) } else { 0.0 };
-        let first_check = if growth.is_known() { 4 } else { BLIND_BASIS } + job.order();
+        let least = if growth.is_known() { 4 } else { BLIND_BASIS };
+        let first_check = (least + job.order() + BLIND_BASIS * round.number).min(SMALL_BASIS);
         let mut march = March {
             s: 0.0,
             h: 1.0,
@@ -156,6 +157,7 @@ impl<T: Scalar> Krylov<T> {
             round.bounds[next] = march.ledger.error();
         }
         round.used = round.used.max(round.share * reach.used);
+        round.noise += reach.rounding / job.allowed(reach.norm);
         (march.s, march.h) = (end, reach.h);
         Ok(())
     }
@@ -209,7 +211,7 @@ impl<T: Scalar> Krylov<T> {
                     continue;
                 }
             } else if last {
-                return Err(if self.arnoldi.is_complete() {
+                return Err(if self.arnoldi.is_complete() || norm > T::MAX.sqrt() {
                     Error::Overflow
                 } else {
                     meter.unsuitable("its substeps have become too short")

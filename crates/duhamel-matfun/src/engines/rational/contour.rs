@@ -99,7 +99,7 @@ impl<T: Scalar> Attempt<T> for Contour<T> {
         if round.number == 0 {
             self.vertex = self.sector.vertex(job, MAX_VERTEX);
             if self.vertex > MAX_VERTEX {
-                self.vertex = 1.0;
+                self.vertex = MAX_VERTEX;
                 self.sector.probe(job, self.vertex, meter)?;
             }
         }

@@ -166,6 +166,7 @@ impl<T: Scalar> ShiftInvert<T> {
                     round.bounds[group.start + k] =
                         change + solves + 8.0 * T::EPSILON * decay * norm;
                     used = used.max(change / job.allowed(found));
+                    round.noise = round.noise.max(noise / 8.0 / job.allowed(found));
                 }
             }
             if converged {

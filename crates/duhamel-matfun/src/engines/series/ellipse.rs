@@ -1,6 +1,6 @@
 //! The ellipse that a series is fitted to, and the Faber series of the exponential on it.
 
-use duhamel_linalg::{C64, Enclosure};
+use duhamel_linalg::C64;
 
 use crate::scalar::exp;
 
@@ -24,8 +24,9 @@ const DIGITS: f64 = 4096.0;
 
 impl Ellipse {
     /// The ellipse with this centre and these real and imaginary semi-axes, not both zero.
-    pub fn new(centre: C64, real: f64, imaginary: f64) -> Self {
-        let scale = 2.0 / (real + imaginary) * (1.0 - 1.0 / DIGITS);
+    /// Each `variant` is slightly larger, and so has other rounding errors in its coefficients.
+    pub fn new(centre: C64, (real, imaginary): (f64, f64), variant: usize) -> Self {
+        let scale = 2.0 / (real + imaginary) * (1.0 - (1 + 7 * variant) as f64 / DIGITS);
         let unit = 2f64.powi(scale.log2().floor() as i32) / DIGITS;
         let scale = (scale / unit).floor() * unit;
         let short = |x: f64| (x * DIGITS).round() / DIGITS;
@@ -38,13 +39,6 @@ impl Ellipse {
             centre.re * scale
         };
         Self { scale, centre: C64::new(short(re), short(centre.im * scale)), kappa }
-    }
-
-    /// The ellipse inscribed in a box. For a constant stencil it is close to the spectrum, and where
-    /// the corners matter the terms show it by growing.
-    pub fn inscribed(region: Enclosure) -> Self {
-        let half = (region.max() - region.min()) / 2.0;
-        Self::new(region.min() + half, half.re, half.im)
     }
 
     /// tγ, the argument of the series.

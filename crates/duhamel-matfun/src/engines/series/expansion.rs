@@ -38,8 +38,10 @@ impl Expansion {
         self.key = (*ellipse, t, growth);
         let length = ellipse.degree(t, DEPTH + ellipse.edge(t).max(0.0)) as usize
             + crate::engines::MAX_VECTORS;
-        self.coefficients.resize(length + 1, C64::ZERO);
+        // The last coefficients that a backward recurrence gives are not accurate.
+        self.coefficients.resize(length + length / 8, C64::ZERO);
         family.expand(ellipse, t, &mut self.coefficients);
+        self.coefficients.truncate(length + 1);
 
         // Once past its last turning point, log |cⱼ(s)| is concave. If its slope at the end also
         // beats the growth, the integral over s is at most |cⱼ(h)| over the excess.

@@ -16,8 +16,8 @@ pub(crate) struct Rule {
 
 /// A basis of polynomials in which to expand the exponential.
 pub(crate) trait Family<T: Scalar>: Send {
-    /// The ellipse for a region. No product is spent on it.
-    fn ellipse(region: Enclosure) -> Ellipse;
+    /// The real and imaginary semi-axes of the ellipse for a box with these half-widths.
+    fn axes(real: f64, imaginary: f64) -> (f64, f64);
 
     /// The region to plan by, where a better one than the survey's can be measured.
     fn region(&mut self, job: &Job<'_, T>, meter: &mut Meter<'_>) -> Result<Enclosure, Error> {
@@ -49,8 +49,10 @@ pub(crate) trait Family<T: Scalar>: Send {
 pub(crate) struct Chebyshev;
 
 impl<T: Scalar> Family<T> for Chebyshev {
-    fn ellipse(region: Enclosure) -> Ellipse {
-        Ellipse::inscribed(region)
+    /// The inscribed ellipse. For a constant stencil it is close to the spectrum, and where the
+    /// corners matter the terms show it by growing.
+    fn axes(real: f64, imaginary: f64) -> (f64, f64) {
+        (real, imaginary)
     }
 
     fn max_argument(ellipse: &Ellipse, t: C64) -> f64 {

@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use duhamel_linalg::{C64, Enclosure, Scalar};
+use duhamel_linalg::{C64, Scalar};
 
 use super::ellipse::Ellipse;
 use super::family::{Family, Rule};
@@ -40,10 +40,8 @@ pub(crate) struct Leja {
 }
 
 impl<T: Scalar> Family<T> for Leja {
-    fn ellipse(region: Enclosure) -> Ellipse {
-        let half = (region.max() - region.min()) / 2.0;
-        let (real, imaginary) = if half.re >= half.im { (half.re, 0.0) } else { (0.0, half.im) };
-        Ellipse::new(region.min() + half, real, imaginary)
+    fn axes(real: f64, imaginary: f64) -> (f64, f64) {
+        if real >= imaginary { (real, 0.0) } else { (0.0, imaginary) }
     }
 
     fn max_argument(ellipse: &Ellipse, t: C64) -> f64 {

@@ -52,15 +52,13 @@ impl Plan {
         let (region, least) =
             if job.order() > 0 { (region.including(C64::ZERO), 0.25) } else { (region, 1e-3) };
         let half = (region.max() - region.min()) / 2.0;
-        let pad = (least / job.tau.norm() - half.re.max(half.im)).max(0.0);
-        // A later round takes another ellipse, for other rounding errors in the coefficients.
-        let pad = pad + 1e-3 * round as f64 * half.re.max(half.im);
-        let pad = if half.re >= half.im {
-            Enclosure::real(-pad..=pad)
+        let least = least / job.tau.norm();
+        let axes = if half.re >= half.im {
+            F::axes(half.re.max(least), half.im)
         } else {
-            Enclosure::new(0.0..=0.0, -pad..=pad)
+            F::axes(half.re, half.im.max(least))
         };
-        let ellipse = F::ellipse(region + pad);
+        let ellipse = Ellipse::new(region.min() + half, axes, round);
 
         let in_range = 0.4 * T::MAX.ln() / ellipse.edge(job.tau).max(0.0);
         let longest = (F::max_argument(&ellipse, job.tau) / ellipse.argument(job.tau).norm())
@@ -92,7 +90,12 @@ impl<T: Scalar, F: Family<T>> Attempt<T> for Series<T, F> {
         let sums = job.times.len().min(MAX_SUMS) as f64;
         let passes = if entries(job.operator).is_some() { 0.3 } else { 1.0 }
             * (2.0 + sums + job.order() as f64);
-        let products = plan.products(job, 1.0, plan.first);
+        // An ellipse that leaves out much of the region promises less work than the best fit. The
+        // terms then grow, and it takes more.
+        let best = Plan::new::<T, Chebyshev>(job, survey.region?, 0);
+        let (own, best) =
+            (plan.products(job, 1.0, plan.first), best.products(job, 1.0, best.first));
+        let products = own.max(2.0 * best - own);
         let series = sums * F::series_time(plan.ellipse.degree(job.tau * plan.first, DEPTH));
         Some(
             products

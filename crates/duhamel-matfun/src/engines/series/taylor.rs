@@ -26,10 +26,8 @@ pub(crate) struct Taylor<T> {
 }
 
 impl<T: Scalar> Family<T> for Taylor<T> {
-    fn ellipse(region: Enclosure) -> Ellipse {
-        let half = (region.max() - region.min()) / 2.0;
-        let radius = half.re.max(half.im);
-        Ellipse::new(region.min() + half, radius, radius)
+    fn axes(real: f64, imaginary: f64) -> (f64, f64) {
+        (real.max(imaginary), real.max(imaginary))
     }
 
     fn region(&mut self, job: &Job<'_, T>, meter: &mut Meter<'_>) -> Result<Enclosure, Error> {

@@ -21,7 +21,17 @@ pub enum Kind {
 
 use Kind::*;
 
-pub const KINDS: [Kind; 9] = [Normal, Hermitian, NonNormal, Transport, Stiff, DecayChain, Oscillatory, Singular, BadlyScaled];
+pub const KINDS: [Kind; 9] = [
+    Normal,
+    Hermitian,
+    NonNormal,
+    Transport,
+    Stiff,
+    DecayChain,
+    Oscillatory,
+    Singular,
+    BadlyScaled,
+];
 
 pub struct Maker<'a> {
     pub random: &'a mut Random,
@@ -43,19 +53,24 @@ impl Maker<'_> {
                 let damping = if kind == Normal { up_to(2.5) } else { 0.0 };
                 for i in 0..n {
                     a[i][i] = C64::from(damping * self.random.between(-1.0, 0.1));
-                    let frequency = up_to(if kind == Normal { 2.0 } else { 3.0 }) * self.number().re;
+                    let frequency =
+                        up_to(if kind == Normal { 2.0 } else { 3.0 }) * self.number().re;
                     if self.complex {
                         a[i][i].im = frequency;
                     } else if i % 2 == 1 {
-                        (a[i][i], a[i][i - 1], a[i - 1][i]) = (a[i - 1][i - 1], frequency.into(), (-frequency).into());
+                        (a[i][i], a[i][i - 1], a[i - 1][i]) =
+                            (a[i - 1][i - 1], frequency.into(), (-frequency).into());
                     }
                 }
                 self.rotate(&mut a, if kind == Normal { 0.0 } else { -1.0 });
             }
             Hermitian | Stiff => {
-                let (scale, spread) = if kind == Stiff { (up_to(6.0), 7.0) } else { (up_to(2.5), 1.0) };
+                let (scale, spread) =
+                    if kind == Stiff { (up_to(6.0), 7.0) } else { (up_to(2.5), 1.0) };
                 let shift = self.random.between(-3.0, 2.0);
-                (0..n).for_each(|i| a[i][i] = (shift - scale * self.random.magnitude(-spread, 0.0)).into());
+                (0..n).for_each(|i| {
+                    a[i][i] = (shift - scale * self.random.magnitude(-spread, 0.0)).into()
+                });
                 self.rotate(&mut a, 1.0);
             }
             NonNormal => {
@@ -69,25 +84,32 @@ impl Maker<'_> {
                 }
             }
             Transport => {
-                let (diffusion, speed) = (up_to(2.5) * self.random.magnitude(-2.0, 0.0), up_to(2.0));
+                let (diffusion, speed) =
+                    (up_to(2.5) * self.random.magnitude(-2.0, 0.0), up_to(2.0));
                 for i in 0..n {
                     a[i][i] = (-2.0 * diffusion).into();
                     if i > 0 {
-                        (a[i][i - 1], a[i - 1][i]) = ((diffusion + speed).into(), (diffusion - speed).into());
+                        (a[i][i - 1], a[i - 1][i]) =
+                            ((diffusion + speed).into(), (diffusion - speed).into());
                     }
                 }
             }
             DecayChain | Singular => {
-                let (scale, spread) = if kind == Singular { (up_to(3.0), 3.0) } else { (up_to(12.0), 14.0) };
+                let (scale, spread) =
+                    if kind == Singular { (up_to(3.0), 3.0) } else { (up_to(12.0), 14.0) };
                 for (i, j) in (0..n).flat_map(|i| (0..n).map(move |j| (i, j))) {
-                    if i == j + 1 || (self.random.below(4) == 0 && i != j && (kind == Singular || i > j)) {
+                    if i == j + 1
+                        || (self.random.below(4) == 0 && i != j && (kind == Singular || i > j))
+                    {
                         let rate = scale * self.random.magnitude(-spread, 0.0);
                         a[i][j] += rate;
                         a[j][j] -= rate;
                     }
                 }
             }
-            BadlyScaled => a.iter_mut().flatten().for_each(|entry| *entry = up_to(0.7) * self.number()),
+            BadlyScaled => {
+                a.iter_mut().flatten().for_each(|entry| *entry = up_to(0.7) * self.number())
+            }
         }
         a
     }
@@ -95,7 +117,9 @@ impl Maker<'_> {
     /// Applies random reflections, then makes the matrix exactly `sign` times its adjoint.
     fn rotate(&mut self, a: &mut Block, sign: f64) {
         let n = a.len();
-        let adjoint = |a: &Block| -> Block { (0..n).map(|i| (0..n).map(|j| a[j][i].conj()).collect()).collect() };
+        let adjoint = |a: &Block| -> Block {
+            (0..n).map(|i| (0..n).map(|j| a[j][i].conj()).collect()).collect()
+        };
         for _ in 0..2 {
             let u: Vec<C64> = (0..n).map(|_| self.number()).collect();
             let length: f64 = u.iter().map(C64::norm_sqr).sum();
@@ -109,7 +133,10 @@ impl Maker<'_> {
         }
         if sign != 0.0 {
             let mirror = adjoint(a);
-            a.iter_mut().flatten().zip(mirror.iter().flatten()).for_each(|(a, b)| *a = (*a + sign * b) / 2.0);
+            a.iter_mut()
+                .flatten()
+                .zip(mirror.iter().flatten())
+                .for_each(|(a, b)| *a = (*a + sign * b) / 2.0);
         }
     }
 }

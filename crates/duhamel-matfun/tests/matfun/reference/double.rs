@@ -75,6 +75,9 @@ impl Mul for Precise {
         if self.im.0 == 0.0 && other.im.0 == 0.0 {
             return Self { re: self.re * other.re, im: Double::default() };
         }
-        Self { re: self.re * other.re + -(self.im * other.im), im: self.re * other.im + self.im * other.re }
+        Self {
+            re: self.re * other.re + -(self.im * other.im),
+            im: self.re * other.im + self.im * other.re,
+        }
     }
 }

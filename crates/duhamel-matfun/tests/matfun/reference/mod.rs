@@ -11,7 +11,9 @@ type Matrix = Vec<Vec<Precise>>;
 fn product(a: &Matrix, b: &Matrix) -> Matrix {
     let row = |left: &Vec<Precise>| {
         let mut row = vec![Precise::default(); b[0].len()];
-        for (&factor, right) in left.iter().zip(b).filter(|(factor, _)| factor.rounded() != C64::ZERO) {
+        for (&factor, right) in
+            left.iter().zip(b).filter(|(factor, _)| factor.rounded() != C64::ZERO)
+        {
             row.iter_mut().zip(right).for_each(|(sum, &entry)| *sum = *sum + factor * entry);
         }
         row
@@ -30,7 +32,9 @@ pub fn phi_sum(a: &[Vec<C64>], t: C64, vectors: &[Vec<C64>]) -> Vec<C64> {
     let norm = a.iter().map(|row| row.iter().map(|z| (t * z).norm()).sum()).fold(1.0, f64::max);
     let squarings = norm.log2().ceil() as i32 + 6;
     let step = Precise::new(t * 0.5f64.powi(squarings));
-    let scaled: Matrix = (0..n + p).map(|i| (0..n + p).map(|j| step * Precise::new(entry(i, j))).collect()).collect();
+    let scaled: Matrix = (0..n + p)
+        .map(|i| (0..n + p).map(|j| step * Precise::new(entry(i, j))).collect())
+        .collect();
     let mut power: Matrix = vec![vec![Precise::default(); n + p]; n + p];
     for k in (1..=14 + p).rev() {
         power = product(&scaled, &power);
@@ -42,7 +46,8 @@ pub fn phi_sum(a: &[Vec<C64>], t: C64, vectors: &[Vec<C64>]) -> Vec<C64> {
     for _ in 0..squarings {
         power = product(&power, &power);
     }
-    let start = (0..n + p).map(|i| if i < n { vectors[0][i] } else { C64::from(f64::from(i == n)) });
+    let start =
+        (0..n + p).map(|i| if i < n { vectors[0][i] } else { C64::from(f64::from(i == n)) });
     let result = product(&power, &start.map(|z| vec![Precise::new(z)]).collect());
     result[..n].iter().map(|row| row[0].rounded()).collect()
 }

@@ -1,0 +1,108 @@
+//! The pattern of a matrix as a graph, and orderings of it.
+
+/// The places of the entries of a square matrix, by rows.
+#[derive(Clone, Copy)]
+pub(crate) struct Pattern<'a> {
+    pub starts: &'a [u32],
+    pub columns: &'a [u32],
+}
+
+impl<'a> Pattern<'a> {
+    pub fn dim(self) -> usize {
+        self.starts.len() - 1
+    }
+
+    pub fn row(self, i: usize) -> &'a [u32] {
+        &self.columns[self.starts[i] as usize..self.starts[i + 1] as usize]
+    }
+
+    /// The (row, column) of each entry.
+    pub fn places(self) -> impl Iterator<Item = (usize, usize)> + Clone {
+        (0..self.dim()).flat_map(move |i| self.row(i).iter().map(move |&j| (i, j as usize)))
+    }
+}
+
+/// Sorts (list, item) pairs into `count` lists, stably: where each starts, and their items.
+pub(crate) fn lists(
+    count: usize,
+    pairs: impl Iterator<Item = (usize, usize)> + Clone,
+) -> (Vec<u32>, Vec<u32>) {
+    let mut starts = vec![0_u32; count + 2];
+    pairs.clone().for_each(|(list, _)| starts[list + 2] += 1);
+    (0..=count).for_each(|i| starts[i + 1] += starts[i]);
+    let mut items = vec![0; starts[count + 1] as usize];
+    pairs.for_each(|(list, item)| {
+        items[starts[list + 1] as usize] = item as u32;
+        starts[list + 1] += 1;
+    });
+    starts.pop();
+    (starts, items)
+}
+
+/// A breadth-first search.
+pub(crate) struct Levels<'a> {
+    graph: Pattern<'a>,
+    order: Vec<u32>,
+    seen: Vec<bool>,
+    widest: usize,
+}
+
+impl<'a> Levels<'a> {
+    fn new(graph: Pattern<'a>) -> Self {
+        let n = graph.dim();
+        Self { graph, order: Vec::with_capacity(n), seen: vec![false; n], widest: 0 }
+    }
+
+    /// The size of the widest level of `graph`, unless it is above `limit`.
+    pub fn widest(graph: Pattern<'a>, limit: usize) -> Option<usize> {
+        let mut levels = Self::new(graph);
+        (0..graph.dim()).all(|root| levels.search(root, limit)).then_some(levels.widest)
+    }
+
+    /// Appends what `root` newly reaches, unless a level grows beyond `limit`.
+    fn search(&mut self, root: usize, limit: usize) -> bool {
+        let mut next = self.order.len();
+        self.reach(root as u32);
+        while next < self.order.len() && self.widest <= limit {
+            let level = next..self.order.len();
+            (next, self.widest) = (level.end, self.widest.max(level.len()));
+            for k in level {
+                let (graph, known) = (self.graph, self.order.len());
+                graph.row(self.order[k] as usize).iter().for_each(|&j| self.reach(j));
+                // Taking the sparsest first makes each level of a grid run straight from edge to edge.
+                if self.order.len() > known + 1 {
+                    self.order[known..].sort_unstable_by_key(|&j| (graph.row(j as usize).len(), j));
+                }
+            }
+        }
+        self.widest <= limit
+    }
+
+    fn reach(&mut self, node: u32) {
+        if !std::mem::replace(&mut self.seen[node as usize], true) {
+            self.order.push(node);
+        }
+    }
+}
+
+/// The nodes level by level from a far end of the graph (Cuthill and McKee 1969), which folds a
+/// ring flat and interleaves coupled fields. Also returns the widest level.
+pub(crate) fn cuthill_mckee(graph: Pattern<'_>) -> (Vec<u32>, usize) {
+    let (mut scout, mut levels) = (Levels::new(graph), Levels::new(graph));
+    for root in 0..graph.dim() {
+        if !scout.seen[root] {
+            scout.search(root, usize::MAX);
+            levels.search(scout.order[scout.order.len() - 1] as usize, usize::MAX);
+        }
+        // In a directed graph, the far end need not lead back.
+        levels.search(root, usize::MAX);
+    }
+    (levels.order, levels.widest)
+}
+
+/// The place of each number in a permutation.
+pub(crate) fn inverse(permutation: &[u32]) -> Vec<u32> {
+    let mut places = vec![0; permutation.len()];
+    permutation.iter().zip(0..).for_each(|(&number, place)| places[number as usize] = place);
+    places
+}

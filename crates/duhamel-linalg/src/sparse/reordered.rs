@@ -1,0 +1,69 @@
+//! A copy of a scattered matrix in an order that keeps neighbours close.
+
+use super::csr::Csr;
+use super::diagonals::Diagonals;
+use super::kernel::{self, Storage};
+use crate::graph::{Pattern, cuthill_mckee, inverse};
+use crate::{Recurrence, Scalar};
+
+/// Below this size a vector stays in the nearest caches, in whatever order it is read.
+const MIN_BYTES: usize = 128 << 10;
+/// Fewer steps do not repay moving the vectors there and back.
+const MIN_STEPS: usize = 24;
+
+/// A mesh whose nodes are numbered at random gets its band back, and a grid even its diagonals.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Reordered<T> {
+    /// The original row in each place, and the place of each original row.
+    order: Vec<u32>,
+    places: Vec<u32>,
+    csr: Csr<T>,
+    diagonals: Diagonals<T>,
+}
+
+/// Whether so many `steps` of a recurrence are faster on a reordered copy.
+pub(super) fn pays<T: Scalar>(matrix: Storage<'_, T>, steps: usize) -> bool {
+    let n = matrix.csr.dim();
+    let scattered =
+        2 * matrix.diagonals.by_rows > matrix.csr.values.len() && 8 * matrix.diagonals.reach > n;
+    scattered && steps >= MIN_STEPS && n * size_of::<T>() >= MIN_BYTES
+}
+
+impl<T: Scalar> Reordered<T> {
+    /// Copies `csr`, whose pattern is that of any earlier call.
+    pub fn fill(&mut self, csr: &Csr<T>) {
+        if self.order.is_empty() {
+            (self.order, _) =
+                cuthill_mckee(Pattern { starts: &csr.row_starts, columns: &csr.columns });
+            self.places = inverse(&self.order);
+        }
+        self.csr.fill_permuted(csr, &self.order, &self.places);
+        self.diagonals.fill(&self.csr);
+    }
+
+    pub fn recurrence(&self, recurrence: Recurrence<'_, T>) {
+        let (n, counts) = (self.order.len(), recurrence.counts());
+        let Recurrence { steps, terms: [older, newer], sources, forcing, sums, weights, scratch } =
+            recurrence;
+        let (sources, sums) = (&sources[..counts.0 * n], &mut sums[..counts.1 * n]);
+        scratch.clear();
+        for vector in
+            [&*older, &*newer, &*sums, sources].into_iter().flat_map(|vectors| vectors.chunks(n))
+        {
+            scratch.extend(self.order.iter().map(|&row| vector[row as usize]));
+        }
+        let (changed, moved_sources) = scratch.split_at_mut(2 * n + sums.len());
+        let (terms, moved_sums) = changed.split_at_mut(2 * n);
+        let mut unused = Vec::new();
+        let moved = Recurrence::new(steps, terms.split_at_mut(n).into(), &mut unused);
+        let storage = Storage { csr: &self.csr, diagonals: &self.diagonals };
+        kernel::recurrence(
+            storage,
+            moved.forced(moved_sources, forcing).summed(moved_sums, weights),
+        );
+        let originals = [older, newer, sums].into_iter().flat_map(|vectors| vectors.chunks_mut(n));
+        for (vector, moved) in originals.zip(changed.chunks(n)) {
+            vector.iter_mut().zip(&self.places).for_each(|(x, &place)| *x = moved[place as usize]);
+        }
+    }
+}
