@@ -1,1 +1,38 @@
 //! Grids, boundary conditions and discrete operators for stiff time-dependent PDEs.
+//!
+//! Write [`Equations`] on a [`Grid`] with the functions of [`expr`]. A [`System`] discretizes them
+//! and finds their linear part, its diagonal form and the exact Jacobian, so that the solver of
+//! `duhamel-integrate` can choose a method.
+//!
+//! ```
+//! use duhamel_integrate::{Options, solve};
+//! use duhamel_pde::expr::{cos, laplace, x};
+//! use duhamel_pde::{Axis, Direction, Ends, Equations, Grid, Scheme, System};
+//!
+//! let axis = Axis::new(0.0..std::f64::consts::PI, 200, Ends::Neumann);
+//! let mut equations = Equations::new(Grid::new(Scheme::Fd2).with_axis(Direction::X, axis)?);
+//! let u = equations.add_field("u");
+//! equations.set_rate(u, 0.01 * laplace(u) + u - u * u * u).set_initial(u, 0.1 * cos(x()));
+//!
+//! let system = System::new(equations)?;
+//! let solution = solve(&system, &system.initial_state(0.0)?, &[0.0, 10.0], &Options::default())?;
+//! assert!((solution.last()[0] - 1.0).abs() < 1e-4);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+pub mod classics;
+mod discretize;
+mod equations;
+mod error;
+mod eval;
+pub mod expr;
+mod grid;
+mod operator;
+pub mod schemes;
+mod system;
+
+pub use equations::{Condition, Equations, Field, Values};
+pub use error::{Error, Item};
+pub use grid::{Axis, Direction, Ends, Grid, Scheme, Side};
+pub use operator::Linearization;
+pub use system::System;

@@ -1,0 +1,106 @@
+//! How the ghost cells at the ends of one grid line follow from its values and its conditions.
+
+use duhamel_linalg::C64;
+
+use crate::grid::{chebyshev, lagrange};
+use crate::{Axis, Side};
+
+/// With the condition these fix a polynomial of degree 4, so a ghost's error is of order 5.
+const EXTRAPOLATED_POINTS: usize = 4;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Closure {
+    /// A ghost is the point one period away.
+    Wrap,
+    /// A ghost and its mirror image, joined by a straight line, meet the condition.
+    Mirror,
+    /// The ghosts lie on a polynomial through the nearest points that meets the condition.
+    Extrapolate,
+    /// The two ends of a Chebyshev axis are such that the interpolant meets both conditions.
+    Collocate,
+    /// The ends of a Chebyshev axis are extrapolated, for a field that needs no conditions.
+    Free,
+}
+
+/// ghost = Σ weight·u + Σ weight·g. Points are numbered from the first inner one.
+#[derive(Clone, Debug)]
+pub(super) struct Rule {
+    pub ghost: isize,
+    pub points: Vec<(isize, C64)>,
+    /// The weight of the data g on each side.
+    pub data: [C64; 2],
+}
+
+impl Closure {
+    /// The rules for `halo` ghosts at each end, given (a, b) on each side. A rule may use the ghosts
+    /// of earlier ones.
+    pub(super) fn rules(self, axis: &Axis, halo: usize, walls: [[C64; 2]; 2]) -> Vec<Rule> {
+        match self {
+            Self::Collocate => collocate(axis, walls).into(),
+            _ => (0..halo as isize)
+                .flat_map(|layer| Side::ALL.map(|side| self.rule(axis, layer, side, walls)))
+                .collect(),
+        }
+    }
+
+    fn rule(self, axis: &Axis, layer: isize, side: Side, walls: [[C64; 2]; 2]) -> Rule {
+        let n = axis.points as isize - if self == Self::Free { 2 } else { 0 };
+        let ([a, b], h) = (walls[side.index()], axis.spacing());
+        let (points, weight) = match self {
+            Self::Mirror => {
+                let (value, slope) = (a / 2.0, b / ((2 * layer + 1) as f64 * h));
+                (vec![(layer, (slope - value) / (slope + value))], (slope + value).inv())
+            }
+            Self::Extrapolate => extrapolate(layer, a, b / h),
+            Self::Free => (free_end(axis), C64::ZERO),
+            Self::Wrap | Self::Collocate => (vec![(n - 1 - layer, C64::ONE)], C64::ZERO),
+        };
+        // The points above are counted inward from the side at hand.
+        let place = |depth: isize| if side == Side::Min { depth } else { n - 1 - depth };
+        Rule {
+            ghost: place(-1 - layer),
+            points: points.into_iter().map(|(depth, weight)| (place(depth), weight)).collect(),
+            data: Side::ALL.map(|each| if each == side { weight } else { C64::ZERO }),
+        }
+    }
+}
+
+/// The weights of the points and of g for a·p(0) + b·p′(0) = g, in cells outward from the boundary.
+fn extrapolate(layer: isize, a: C64, b: C64) -> (Vec<(isize, C64)>, C64) {
+    // p is the interpolant of the points plus a multiple of the product that vanishes at all of them.
+    let nodes: [f64; EXTRAPOLATED_POINTS] = std::array::from_fn(|m| -(m as f64) - 0.5);
+    let ghost = layer as f64 + 0.5;
+    let product = |s: f64| nodes.iter().map(|node| s - node).product::<f64>();
+    let log_slope: f64 = nodes.iter().map(|node| -1.0 / node).sum();
+    let weight = product(ghost) / (product(0.0) * (a + b * log_slope));
+    let (at_ghost, at_wall) = (lagrange(&nodes, ghost), lagrange(&nodes, 0.0));
+    let point =
+        |m: usize| at_ghost[m] - weight * at_wall[m] * (a + b * (log_slope + 1.0 / nodes[m]));
+    ((0..nodes.len()).map(|m| (m as isize, point(m))).collect(), weight)
+}
+
+/// The weights that give the interpolant of the inner Chebyshev points at the first point.
+fn free_end(axis: &Axis) -> Vec<(isize, C64)> {
+    // Leaving out the ends multiplies each barycentric weight by its point's distances from them.
+    let (points, n) = (chebyshev::points(axis), axis.points);
+    let term = |j: usize| chebyshev::barycentric(n, j) * (points[n - 1] - points[j]);
+    let total: f64 = (1..n - 1).map(term).sum();
+    (1..n - 1).map(|j| (j as isize - 1, (term(j) / total).into())).collect()
+}
+
+fn collocate(axis: &Axis, walls: [[C64; 2]; 2]) -> [Rule; 2] {
+    let last = axis.points - 1;
+    // Each condition as a row that acts on all points; then Cramer's rule for the two ends.
+    let [low, high] = [(0, -1.0, walls[0]), (last, 1.0, walls[1])].map(|(end, outward, [a, b])| {
+        let slopes = chebyshev::derivative_row(axis, 1, end);
+        let mut row: Vec<_> = slopes.iter().map(|slope| b * outward * slope).collect();
+        row[end] += a;
+        row
+    });
+    let determinant = low[0] * high[last] - low[last] * high[0];
+    [(0, [high[last], -low[last]]), (last, [-high[0], low[0]])].map(|(end, cofactors)| {
+        let data = cofactors.map(|cofactor| cofactor / determinant);
+        let point = |j: usize| (j as isize - 1, -data[0] * low[j] - data[1] * high[j]);
+        Rule { ghost: end as isize - 1, points: (1..last).map(point).collect(), data }
+    })
+}

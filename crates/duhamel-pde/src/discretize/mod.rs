@@ -1,0 +1,13 @@
+//! From equations on paper to real expressions in stencils and spectral derivatives.
+
+mod check;
+mod closure;
+mod ghosts;
+mod lower;
+mod unknowns;
+mod upwind;
+
+pub(crate) use check::{checked_formula, orders};
+pub(crate) use ghosts::Padder;
+pub(crate) use lower::{lower, reach};
+pub(crate) use unknowns::{Unknowns, real_form};

@@ -1,0 +1,240 @@
+//! A system of equations as it is written down.
+
+use duhamel_linalg::C64;
+
+use crate::expr::{Expr, Leaf, Role, Uses};
+use crate::{Direction, Grid, Item, Side};
+
+/// Bounds the recursion over an initial formula that has those of other fields inside it.
+const MAX_INITIAL_DEPTH: usize = 400;
+
+/// An unknown of some [`Equations`]. In arithmetic it stands for its values.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Field(pub(crate) usize);
+
+impl From<Field> for Expr {
+    fn from(field: Field) -> Self {
+        Leaf::Values(Role::State, field.0).into()
+    }
+}
+
+/// The boundary condition a·u + b·∂u/∂n = g, where n points outward.
+///
+/// a, b and g may vary in space and time, and may be complex. They may not depend on the fields.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Condition(pub(crate) [Expr; 3]);
+
+impl Condition {
+    /// u = g.
+    pub fn dirichlet(g: impl Into<Expr>) -> Self {
+        Self::robin(1.0, 0.0, g)
+    }
+
+    /// ∂u/∂n = g.
+    pub fn neumann(g: impl Into<Expr>) -> Self {
+        Self::robin(0.0, 1.0, g)
+    }
+
+    /// a·u + b·∂u/∂n = g.
+    pub fn robin(a: impl Into<Expr>, b: impl Into<Expr>, g: impl Into<Expr>) -> Self {
+        Self([a.into(), b.into(), g.into()])
+    }
+}
+
+/// The values of one field at all points of a grid, in C order.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Values {
+    /// Those of a real field.
+    Real(Vec<f64>),
+    /// Those of a complex field.
+    Complex(Vec<C64>),
+}
+
+impl Values {
+    /// The number of values.
+    pub fn len(&self) -> usize {
+        match self {
+            Self::Real(values) => values.len(),
+            Self::Complex(values) => values.len(),
+        }
+    }
+
+    /// Whether there are none.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// The values, if they are real.
+    pub fn as_real(&self) -> Option<&[f64]> {
+        match self {
+            Self::Real(values) => Some(values),
+            Self::Complex(_) => None,
+        }
+    }
+
+    /// Each value as a complex number.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = C64> + '_ {
+        (0..self.len()).map(|k| match self {
+            Self::Real(values) => values[k].into(),
+            Self::Complex(values) => values[k],
+        })
+    }
+
+    /// The values on `onto`, interpolated from these on `grid` by [`Grid::resample`].
+    pub fn resample(&self, grid: &Grid, onto: &Grid) -> Result<Self, crate::Error> {
+        match self {
+            Self::Real(values) => grid.resample(values, onto).map(Self::Real),
+            Self::Complex(values) => grid.resample(values, onto).map(Self::Complex),
+        }
+    }
+
+    /// The real parts, followed by the imaginary parts if there are any.
+    pub(crate) fn into_parts(self) -> Vec<f64> {
+        match self {
+            Self::Real(values) => values,
+            Self::Complex(z) => z.iter().map(|z| z.re).chain(z.iter().map(|z| z.im)).collect(),
+        }
+    }
+
+    /// From the real parts, followed by the imaginary parts if there are any.
+    pub(crate) fn from_parts(parts: Vec<f64>, is_complex: bool) -> Self {
+        if !is_complex {
+            return Self::Real(parts);
+        }
+        let (re, im) = parts.split_at(parts.len() / 2);
+        Self::Complex(re.iter().zip(im).map(|(&re, &im)| C64::new(re, im)).collect())
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Initial {
+    Formula(Expr),
+    Values(Values),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Definition {
+    pub name: String,
+    pub parts: Vec<Expr>,
+    pub initial: Initial,
+    pub conditions: [[Option<Condition>; 2]; 3],
+}
+
+/// Fields on a grid, each with its rate ∂u/∂t, its initial values and its boundary conditions.
+///
+/// [`System::new`](crate::System::new) checks and discretizes them. A field is complex if its rate
+/// or its data can be. Methods that take a [`Field`] panic if these equations do not have it.
+#[derive(Clone, Debug)]
+pub struct Equations {
+    pub(crate) grid: Grid,
+    pub(crate) fields: Vec<Definition>,
+}
+
+impl Equations {
+    /// Equations with no fields yet.
+    pub fn new(grid: Grid) -> Self {
+        Self { grid, fields: Vec::new() }
+    }
+
+    /// The grid.
+    pub fn grid(&self) -> &Grid {
+        &self.grid
+    }
+
+    /// Moves the equations to another grid on the same domain, resampling given initial values.
+    pub fn on_grid(mut self, grid: Grid) -> Result<Self, crate::Error> {
+        for field in &mut self.fields {
+            if let Initial::Values(values) = &mut field.initial {
+                *values = values.resample(&self.grid, &grid)?;
+            }
+        }
+        Ok(Self { grid, ..self })
+    }
+
+    /// Replaces the fields in initial formulas by their own.
+    pub(crate) fn resolve_initial_formulas(&mut self) -> Result<(), crate::Error> {
+        let formula = |field: &Definition| match &field.initial {
+            Initial::Formula(formula) => Some(formula.clone()),
+            Initial::Values(_) => None,
+        };
+        let is_open = |formula: &Expr| formula.uses(Uses::STATE);
+        while let Some(open) =
+            self.fields.iter().position(|field| formula(field).as_ref().is_some_and(is_open))
+        {
+            let known: Vec<_> =
+                self.fields.iter().map(|field| formula(field).filter(|f| !is_open(f))).collect();
+            let rule =
+                |leaf| if let Leaf::Values(_, k) = leaf { known.get(k).cloned()? } else { None };
+            let mut is_stuck = true;
+            for field in &mut self.fields {
+                let resolved =
+                    formula(field).filter(is_open).map(|formula| formula.substitute(&rule));
+                if let Some(resolved) =
+                    resolved.filter(|f| !is_open(f) && f.depth() <= MAX_INITIAL_DEPTH)
+                {
+                    (field.initial, is_stuck) = (Initial::Formula(resolved), false);
+                }
+            }
+            if is_stuck {
+                let reason = "they may use other fields only where those have formulas that do not lead back here";
+                return Err(self.fields[open].fault(Item::Initial, reason));
+            }
+        }
+        Ok(())
+    }
+
+    /// Adds a field, whose rate and initial values are zero until they are set.
+    pub fn add_field(&mut self, name: impl Into<String>) -> Field {
+        let (name, initial) = (name.into(), Initial::Formula(Expr::zero()));
+        self.fields.push(Definition { name, parts: vec![], initial, conditions: <_>::default() });
+        Field(self.fields.len() - 1)
+    }
+
+    /// The fields with their names, in the order in which they were added.
+    pub fn fields(&self) -> impl ExactSizeIterator<Item = (Field, &str)> {
+        self.fields.iter().enumerate().map(|(index, field)| (Field(index), field.name.as_str()))
+    }
+
+    /// Sets ∂u/∂t. The stiff linear part is found automatically.
+    pub fn set_rate(&mut self, field: Field, rate: impl Into<Expr>) -> &mut Self {
+        self.set_rate_parts(field, [rate.into()])
+    }
+
+    /// Sets ∂u/∂t to a sum of parts.
+    ///
+    /// Splitting methods take the parts in this order. IMEX and exponential Runge–Kutta methods take
+    /// the linear terms of the first as the stiff ones. A shorter list is filled up with zeros.
+    pub fn set_rate_parts(
+        &mut self,
+        field: Field,
+        parts: impl IntoIterator<Item = Expr>,
+    ) -> &mut Self {
+        self.fields[field.0].parts = parts.into_iter().collect();
+        self
+    }
+
+    /// Sets the initial values to a formula in the coordinates and the starting time. In it, another
+    /// field stands for its own initial formula.
+    pub fn set_initial(&mut self, field: Field, formula: impl Into<Expr>) -> &mut Self {
+        self.fields[field.0].initial = Initial::Formula(formula.into());
+        self
+    }
+
+    /// Sets the initial values at all points of the grid.
+    pub fn set_initial_values(&mut self, field: Field, values: Values) -> &mut Self {
+        self.fields[field.0].initial = Initial::Values(values);
+        self
+    }
+
+    /// Sets the condition on one side, in place of that of the axis.
+    pub fn set_boundary(
+        &mut self,
+        field: Field,
+        direction: Direction,
+        side: Side,
+        condition: Condition,
+    ) -> &mut Self {
+        self.fields[field.0].conditions[direction.index()][side.index()] = Some(condition);
+        self
+    }
+}

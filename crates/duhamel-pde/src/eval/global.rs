@@ -1,0 +1,100 @@
+//! Operations that need a whole line or the whole grid at once.
+
+use std::f64::consts::TAU;
+
+use duhamel_linalg::{
+    Basis, C64, DiagonalOperator, Euclidean, Modes, Operator, Space, Symbol, vector,
+};
+
+use crate::expr::{LineOp, Node};
+use crate::grid::chebyshev;
+use crate::grid::lattice::Lattice;
+use crate::{Axis, Direction, Scheme};
+
+pub(super) enum Global {
+    Integral {
+        weights: Vec<f64>,
+        values: Vec<f64>,
+    },
+    Fourier(Box<DiagonalOperator<f64>>),
+    /// A dense matrix: by columns along the fastest direction, and by rows along the others.
+    Chebyshev(Direction, Vec<f64>),
+}
+
+/// What a spectral derivative, or dealiasing, multiplies the Fourier mode of this number by.
+pub(crate) fn fourier_factor(axis: &Axis, op: &LineOp, mode: isize) -> C64 {
+    match *op {
+        LineOp::Spectral(order) if order % 2 == 1 && 2 * mode.unsigned_abs() == axis.points => {
+            C64::ZERO
+        }
+        LineOp::Spectral(order) => {
+            C64::new(0.0, TAU * mode as f64 / axis.length()).powu(order.into())
+        }
+        _ => f64::from(3 * mode.unsigned_abs() < axis.points).into(),
+    }
+}
+
+impl Global {
+    /// The operation of a node, if it is global.
+    pub fn new(lattice: &Lattice, node: &Node) -> Option<Self> {
+        let grid = &lattice.grid;
+        match *node {
+            Node::Integral(_) => {
+                Some(Self::Integral { weights: grid.weights(), values: vec![0.0; grid.points()] })
+            }
+            Node::Along(direction, LineOp::Spectral(order), _) if grid.is_chebyshev(direction) => {
+                let (axis, n) = (grid.axis(direction)?, lattice.extent(direction));
+                let mut matrix: Vec<_> =
+                    (0..n).flat_map(|i| chebyshev::derivative_row(axis, order, i)).collect();
+                if lattice.stride(direction) == 1 {
+                    matrix = (0..n * n).map(|k| matrix[k % n * n + k / n]).collect();
+                }
+                Some(Self::Chebyshev(direction, matrix))
+            }
+            Node::Along(direction, ref op @ (LineOp::Spectral(_) | LineOp::Dealias), _) => {
+                let (axis, k) =
+                    (grid.axis(direction)?, grid.axes().position(|(d, _)| d == direction)?);
+                let mut bases = vec![Basis::Identity; grid.axes().count()];
+                bases[k] = Basis::Fourier;
+                let modes = Modes::new(&grid.shape(), &bases).ok()?;
+                let symbol = Symbol::diagonal(&modes, |_, mode| fourier_factor(axis, op, mode[k]));
+                Some(Self::Fourier(Box::new(DiagonalOperator::new(symbol))))
+            }
+            _ => None,
+        }
+    }
+
+    /// Sets the array `target`, margins included, from `source`, which starts at its first place.
+    pub fn apply(&mut self, lattice: &Lattice, source: &[f64], target: &mut [f64]) {
+        let source = &source[..lattice.len()];
+        let margin = target.len().saturating_sub(lattice.len()) / 2;
+        match self {
+            // The ghost cells of a spectral grid are points of it.
+            Self::Integral { weights, .. } if lattice.grid.scheme() == Scheme::Spectral => {
+                target.fill(Euclidean.dot(weights, source));
+            }
+            Self::Integral { weights, values } => {
+                lattice.gather(0, source, values);
+                target.fill(Euclidean.dot(weights, values));
+            }
+            Self::Fourier(operator) => {
+                operator.apply(source, &mut target[margin..][..source.len()])
+            }
+            Self::Chebyshev(direction, matrix) => {
+                let (n, stride) = (lattice.extent(*direction), lattice.stride(*direction));
+                target.fill(0.0);
+                for (from, to) in
+                    source.chunks(n * stride).zip(target[margin..].chunks_mut(n * stride))
+                {
+                    if stride == 1 {
+                        vector::add_columns(to, matrix, from);
+                    } else {
+                        for (to, row) in to.chunks_mut(stride).zip(matrix.chunks(n)) {
+                            vector::add_columns(to, from, row);
+                        }
+                    }
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,209 @@
+//! Pointwise functions: their values and their derivatives.
+
+use std::f64::consts::FRAC_2_SQRT_PI;
+
+use super::{Expr, Node};
+
+/// A pointwise function. Comparisons give 1 or 0.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Function {
+    /// The sine.
+    Sin,
+    /// The cosine.
+    Cos,
+    /// The tangent.
+    Tan,
+    /// The inverse sine.
+    Asin,
+    /// The inverse cosine.
+    Acos,
+    /// The inverse tangent.
+    Atan,
+    /// The angle of the point (x, y), for the arguments y and x.
+    Atan2,
+    /// The hyperbolic sine.
+    Sinh,
+    /// The hyperbolic cosine.
+    Cosh,
+    /// The hyperbolic tangent.
+    Tanh,
+    /// 1/cosh.
+    Sech,
+    /// The exponential.
+    Exp,
+    /// The natural logarithm.
+    Log,
+    /// The first argument to the power of the second.
+    Pow,
+    /// The absolute value.
+    Abs,
+    /// z/|z|, and 0 at 0.
+    Sign,
+    /// The error function.
+    Erf,
+    /// The lesser of two.
+    Min,
+    /// The greater of two.
+    Max,
+    /// The real part.
+    Re,
+    /// The imaginary part.
+    Im,
+    /// The complex conjugate.
+    Conj,
+    /// a < b.
+    Less,
+    /// a ≤ b.
+    LessOrEqual,
+    /// a = b.
+    Equal,
+    /// The second argument where the first is not zero, and the third elsewhere.
+    Select,
+    /// The argument where it is finite, and 0 elsewhere.
+    #[doc(hidden)]
+    FiniteOrZero,
+    /// The argument, stored at every grid point even if it does not vary.
+    #[doc(hidden)]
+    Spread,
+}
+
+impl Function {
+    /// The number of arguments that it takes.
+    pub fn arity(self) -> usize {
+        use Function::*;
+        match self {
+            Select => 3,
+            Atan2 | Pow | Min | Max | Less | LessOrEqual | Equal => 2,
+            _ => 1,
+        }
+    }
+
+    /// The function of these arguments; `None` if their number is not its [`arity`](Self::arity).
+    pub fn call(self, arguments: &[Expr]) -> Option<Expr> {
+        (arguments.len() == self.arity()).then(|| self.of(arguments.to_vec()))
+    }
+
+    pub(crate) fn of(self, arguments: Vec<Expr>) -> Expr {
+        let numbers: Vec<_> = arguments.iter().filter_map(Expr::as_number).collect();
+        match (self, arguments.as_slice()) {
+            (Self::Spread, [a]) if a.uses(super::Uses::WHOLE_GRID) => a.clone(),
+            (Self::Spread, _) => Expr::new(Node::Call(self, arguments)),
+            _ if numbers.len() == arguments.len() => {
+                self.value(std::array::from_fn(|k| numbers[k % numbers.len()])).into()
+            }
+            (Self::Min | Self::Max, [a, b]) | (Self::Select, [_, a, b]) if a == b => a.clone(),
+            (Self::Pow, [base, exponent]) if exponent.as_number().is_some() => base.pow(exponent),
+            (Self::Select, [condition, a, b]) if condition.as_number().is_some() => {
+                if condition.is_zero() { b.clone() } else { a.clone() }
+            }
+            _ => Expr::new(Node::Call(self, arguments)),
+        }
+    }
+
+    /// The value for real arguments. Those beyond the arity are ignored.
+    #[inline(always)]
+    pub(crate) fn value(self, [a, b, c]: [f64; 3]) -> f64 {
+        let choose = |condition: bool, yes: f64, no: f64| if condition { yes } else { no };
+        match self {
+            Self::Sin => a.sin(),
+            Self::Cos => a.cos(),
+            Self::Tan => a.tan(),
+            Self::Asin => a.asin(),
+            Self::Acos => a.acos(),
+            Self::Atan => a.atan(),
+            Self::Atan2 => a.atan2(b),
+            Self::Sinh => a.sinh(),
+            Self::Cosh => a.cosh(),
+            Self::Tanh => a.tanh(),
+            Self::Sech => a.cosh().recip(),
+            Self::Exp => a.exp(),
+            Self::Log => a.ln(),
+            Self::Pow => a.powf(b),
+            Self::Abs => a.abs(),
+            Self::Sign => choose(a > 0.0, 1.0, choose(a < 0.0, -1.0, a)),
+            Self::Erf => libm::erf(a),
+            // Unlike `f64::min` and `f64::max`, these do not hide a NaN.
+            Self::Min => choose((a < b) | a.is_nan(), a, b),
+            Self::Max => choose((a > b) | a.is_nan(), a, b),
+            Self::Re | Self::Conj | Self::Spread => a,
+            Self::Im => 0.0,
+            Self::Less => choose(a < b, 1.0, 0.0),
+            Self::LessOrEqual => choose(a <= b, 1.0, 0.0),
+            Self::Equal => choose(a == b, 1.0, 0.0),
+            Self::Select => choose(a != 0.0, b, c),
+            Self::FiniteOrZero => choose(a.is_finite(), a, 0.0),
+        }
+    }
+
+    /// The change of `call`, which is this function of `arguments`, for these changes of them.
+    pub(crate) fn differential(self, call: &Expr, arguments: &[Expr], changes: &[Expr]) -> Expr {
+        let (a, da) = (&arguments[0], &changes[0]);
+        let (b, db) = (&arguments[arguments.len() - 1], &changes[changes.len() - 1]);
+        let of_a = |function: Self| function.of(vec![a.clone()]);
+        let slope = match self {
+            Self::Sin => cos(a),
+            Self::Cos => -sin(a),
+            Self::Tan => 1.0 + call * call,
+            Self::Asin => finite_or_zero((1.0 - a * a).pow(-0.5)),
+            Self::Acos => -finite_or_zero((1.0 - a * a).pow(-0.5)),
+            Self::Atan => 1.0 / (1.0 + a * a),
+            Self::Sinh => cosh(a),
+            Self::Cosh => sinh(a),
+            Self::Tanh => 1.0 - call * call,
+            Self::Sech => -call * tanh(a),
+            Self::Exp => call.clone(),
+            Self::Log => 1.0 / a,
+            Self::Abs => of_a(Self::Sign),
+            Self::Erf => FRAC_2_SQRT_PI * exp(-(a * a)),
+            Self::Re | Self::Conj | Self::FiniteOrZero => 1.0.into(),
+            Self::Im | Self::Sign | Self::Less | Self::LessOrEqual | Self::Equal => Expr::zero(),
+            Self::Atan2 => return (b * da - a * db) * finite_or_zero(1.0 / (a * a + b * b)),
+            Self::Pow => {
+                let by_base = finite_or_zero(b * a.pow(b - 1.0));
+                return by_base * da + finite_or_zero(call * log(a)) * db;
+            }
+            // Selecting, not multiplying by 0, keeps out a branch that is not finite.
+            Self::Min => return select(less(a, b), da, db),
+            Self::Max => return select(less(b, a), da, db),
+            Self::Select => return select(a, &changes[1], db),
+            Self::Spread => return da.clone(),
+        };
+        slope * da
+    }
+}
+
+/// For slopes that are infinite where the function is finite, as that of √u is at 0.
+pub(crate) fn finite_or_zero(a: Expr) -> Expr {
+    Function::FiniteOrZero.of(vec![a])
+}
+
+macro_rules! shorthands {
+    ($($name:ident($($argument:ident),*) = $function:ident;)*) => {$(
+        #[doc = concat!("[`Function::", stringify!($function), "`] as an expression.")]
+        pub fn $name($($argument: impl Into<Expr>),*) -> Expr {
+            Function::$function.of(vec![$($argument.into()),*])
+        }
+    )*};
+}
+
+shorthands! {
+    sin(a) = Sin;
+    cos(a) = Cos;
+    sinh(a) = Sinh;
+    cosh(a) = Cosh;
+    tanh(a) = Tanh;
+    exp(a) = Exp;
+    log(a) = Log;
+    abs(a) = Abs;
+    conj(a) = Conj;
+    min(a, b) = Min;
+    max(a, b) = Max;
+    less(a, b) = Less;
+    select(condition, a, b) = Select;
+}
+
+/// The square root.
+pub fn sqrt(a: impl Into<Expr>) -> Expr {
+    a.into().pow(0.5)
+}

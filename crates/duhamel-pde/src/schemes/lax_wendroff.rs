@@ -1,0 +1,34 @@
+//! The Lax–Wendroff method for any first-order system.
+
+use duhamel_integrate::{Problem, Scheme};
+use duhamel_linalg::vector;
+
+use crate::discretize::{lower, orders};
+use crate::eval::Evaluator;
+use crate::expr::differentiate::differential;
+use crate::expr::{Leaf, Node};
+use crate::system::Rate;
+
+pub(super) fn scheme(rate: &Rate) -> Option<Scheme<'_, f64>> {
+    let grid = &rate.unknowns.grid;
+    let is_field = |expr: &crate::expr::Expr| matches!(expr.node(), Node::Leaf(Leaf::Values(..)));
+    let mut all_orders = rate.exprs.iter().filter_map(|expr| orders(expr, &is_field)).flatten();
+    let is_upwind = rate.has(|expr| matches!(expr.node(), Node::Along(..)));
+    if grid.scheme() == crate::Scheme::Spectral || is_upwind || all_orders.any(|order| order > 1) {
+        return None;
+    }
+    // Here ∂ₓ∂ₓ becomes the three-point ∂ₓ², which is what makes the method stable.
+    let change = |leaf| match leaf {
+        Leaf::Time => Some(1.0.into()),
+        Leaf::Values(_, component) => Some(rate.exprs[component].clone()),
+        _ => None,
+    };
+    let second = rate.exprs.iter().map(|expr| differential(expr, &change));
+    let both: Vec<_> = rate.exprs.iter().cloned().chain(second).collect();
+    let derivatives = Evaluator::new(&rate.unknowns, lower(grid, &both));
+    let mut values = vec![0.0; 2 * rate.dim()];
+    Some(Box::new(move |t, h, u| {
+        derivatives.evaluate(t, u, &mut values);
+        vector::add_columns(u, &values, &[h, h * h / 2.0]);
+    }))
+}

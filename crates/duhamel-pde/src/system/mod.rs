@@ -1,0 +1,191 @@
+//! Discretized equations, ready for an integrator.
+
+mod complex;
+mod modal;
+mod rate;
+mod split;
+mod switches;
+
+use std::sync::{Arc, OnceLock};
+
+use duhamel_integrate::{Jacobian, Problem, Scheme, Semilinear};
+use duhamel_linalg::{C64, Euclidean, Space};
+
+use self::complex::ComplexForm;
+pub(crate) use self::rate::Rate;
+use self::split::Aim;
+pub(crate) use self::split::boundary_source;
+use crate::discretize::{Padder, Unknowns, real_form};
+use crate::equations::Initial;
+use crate::expr::{Expr, Role};
+use crate::grid::lattice::Lattice;
+use crate::{Equations, Error, Field, Grid, Item, Linearization, Values, schemes};
+
+/// [`Equations`] discretized in space: a system of ODEs that states every fact an integrator can use.
+///
+/// The state holds one field after another in C order, a complex one as its real and then its
+/// imaginary parts. It leaves out the two ends of a Chebyshev axis, which follow from the boundary
+/// conditions. [`initial_state`](Self::initial_state) and [`values`](Self::values) convert.
+pub struct System {
+    equations: Equations,
+    whole: Rate,
+    /// None if the rate was given in one piece.
+    given_parts: Vec<Vec<Expr>>,
+    parts: OnceLock<Vec<Rate>>,
+    complex: OnceLock<Option<ComplexForm>>,
+}
+
+impl System {
+    /// Checks and discretizes the equations. Their operators are built only when a method needs them.
+    pub fn new(mut equations: Equations) -> Result<Self, Error> {
+        equations.resolve_initial_formulas()?;
+        let (unknowns, mut given_parts) = real_form(&equations)?;
+        let total = (0..unknowns.components())
+            .map(|c| given_parts.iter().map(|part| part[c].clone()).sum());
+        let (total, stiff) = (total.collect(), given_parts[0].clone());
+        let aim = if given_parts.len() == 1 { Aim::Stiffest } else { Aim::All };
+        let whole = Rate::new(&Arc::new(unknowns), total).with_stiff_terms(stiff, aim);
+        given_parts.retain(|_| aim == Aim::All);
+        Ok(Self { equations, whole, given_parts, parts: OnceLock::new(), complex: OnceLock::new() })
+    }
+
+    fn unknowns(&self) -> &Arc<Unknowns> {
+        &self.whole.unknowns
+    }
+
+    /// The equations.
+    pub fn equations(&self) -> &Equations {
+        &self.equations
+    }
+
+    /// Their grid.
+    pub fn grid(&self) -> &Grid {
+        &self.equations.grid
+    }
+
+    /// Whether a field is complex.
+    pub fn is_complex(&self, field: Field) -> bool {
+        self.unknowns().fields[field.0].is_complex()
+    }
+
+    /// The name of the field that an entry of the state belongs to.
+    pub fn field_name(&self, entry: usize) -> &str {
+        &self.unknowns().owner(entry / self.unknowns().points).name
+    }
+
+    /// The state for a run that starts at time `t`. It is an error if that is not finite.
+    pub fn initial_state(&self, t: f64) -> Result<Vec<f64>, Error> {
+        let lattice = Lattice::of_unknowns(self.grid(), [0; 3]);
+        let mut state = vec![0.0; self.dim()];
+        for (definition, field) in self.equations.fields.iter().zip(&self.unknowns().fields) {
+            let parts = match &definition.initial {
+                Initial::Formula(formula) => self.grid().sample(formula, t)?.into_parts(),
+                Initial::Values(values) => values.clone().into_parts(),
+            };
+            let components = state.chunks_mut(lattice.inner_len()).skip(field.components.start);
+            for (part, component) in parts.chunks(lattice.len()).zip(components) {
+                lattice.gather(0, part, component);
+                if !Euclidean.max_norm(component).is_finite() {
+                    return Err(
+                        definition.fault(Item::Initial, "they are not finite at every point")
+                    );
+                }
+            }
+        }
+        Ok(state)
+    }
+
+    /// The values of each field at all points of the grid, for a state at time `t`.
+    ///
+    /// This panics if the state has the wrong length.
+    pub fn values(&self, t: f64, state: &[f64]) -> Vec<Values> {
+        assert_eq!(state.len(), self.dim(), "the state does not fit the system");
+        let (lattice, mut padded) = (Lattice::of_unknowns(self.grid(), [0; 3]), Vec::new());
+        if lattice.has_ghosts() {
+            Padder::new(self.unknowns(), &lattice).pad(t, Role::State, state, &mut padded);
+        }
+        let all = if lattice.has_ghosts() { &padded } else { state };
+        let component =
+            |c: usize| &all[c * lattice.storage() + lattice.margin()..][..lattice.len()];
+        let fields = self.unknowns().fields.iter().map(|field| {
+            let parts: Vec<_> = field.components.clone().map(component).collect();
+            Values::from_parts(parts.concat(), field.is_complex())
+        });
+        fields.collect()
+    }
+
+    /// The Jacobian at a state. For linear equations it is the discretized operator itself.
+    pub fn linearize(&self, t: f64, state: &[f64]) -> Linearization {
+        let mut jacobian = self.whole.linearization();
+        jacobian.update(t, state);
+        jacobian
+    }
+
+    /// The times at which a rate or a boundary condition switches, as at t = 2 in `if(t < 2, a, b)`.
+    ///
+    /// Give them to [`Options::stops`](duhamel_integrate::Options::stops), so that no step passes
+    /// over a short pulse. Only conditions that are linear in time are found.
+    pub fn switching_times(&self) -> Vec<f64> {
+        switches::switching_times(self.whole.exprs.iter().chain(self.unknowns().wall_exprs()))
+    }
+
+    fn rates_of_parts(&self) -> &[Rate] {
+        self.parts.get_or_init(|| {
+            let rate = |exprs: &Vec<Expr>| Rate::new(self.unknowns(), exprs.clone());
+            if !self.given_parts.is_empty() {
+                return self.given_parts.iter().map(rate).collect();
+            }
+            // Unlike in the semilinear form, the boundary data stays with the derivatives.
+            let split = &self.whole.terms().split;
+            [&split.linear, &split.rest].map(rate).into()
+        })
+    }
+}
+
+impl Problem<f64> for System {
+    fn dim(&self) -> usize {
+        self.whole.dim()
+    }
+
+    fn rate(&self, t: f64, u: &[f64], out: &mut [f64]) {
+        self.whole.rate(t, u, out);
+    }
+
+    fn is_autonomous(&self) -> bool {
+        self.whole.is_autonomous()
+    }
+
+    fn jacobian(&self) -> Option<Box<dyn Jacobian<f64> + '_>> {
+        self.whole.jacobian()
+    }
+
+    fn time_derivative(&self, t: f64, u: &[f64], out: &mut [f64]) -> bool {
+        self.whole.time_derivative(t, u, out)
+    }
+
+    fn semilinear(&self) -> Option<Semilinear<'_, f64>> {
+        Some(self.whole.terms().as_semilinear())
+    }
+
+    fn parts(&self) -> Vec<&dyn Problem<f64>> {
+        self.rates_of_parts().iter().map(|part| part as _).collect()
+    }
+
+    fn pointwise_fields(&self) -> Option<usize> {
+        self.whole.pointwise_fields()
+    }
+
+    fn complex_form(&self) -> Option<&dyn Problem<C64>> {
+        self.complex.get_or_init(|| ComplexForm::new(self)).as_ref().map(|form| form as _)
+    }
+
+    fn scheme(&self, name: &str) -> Option<Scheme<'_, f64>> {
+        schemes::build(name, &self.whole)
+    }
+}
+
+impl std::fmt::Debug for System {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("System").field("equations", &self.equations).finish_non_exhaustive()
+    }
+}

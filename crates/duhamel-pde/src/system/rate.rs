@@ -1,0 +1,154 @@
+//! A discretized rate, or a part of one, as the integrators see it.
+
+use std::sync::{Arc, OnceLock};
+
+use duhamel_integrate::{Jacobian, Problem, Semilinear};
+use duhamel_linalg::DiagonalOperator;
+
+use super::modal::Modal;
+use super::split::{Aim, Split, boundary_source};
+use crate::Linearization;
+use crate::discretize::{Unknowns, lower};
+use crate::eval::Evaluator;
+use crate::expr::differentiate::differential;
+use crate::expr::{Expr, Leaf, Node, Role, Uses};
+
+/// One expression for each component. All that follows from them is worked out on demand.
+pub(crate) struct Rate {
+    pub unknowns: Arc<Unknowns>,
+    pub exprs: Vec<Expr>,
+    /// The terms in which the linear part is sought, and how.
+    stiff: (Vec<Expr>, Aim),
+    value: Evaluator,
+    time_derivative: OnceLock<Evaluator>,
+    terms: OnceLock<Terms>,
+    /// For the rest of a semilinear problem on a Fourier grid.
+    modal: Option<Modal>,
+    is_stiff: bool,
+}
+
+/// A rate as Au + g(t, u).
+pub(crate) struct Terms {
+    pub split: Split,
+    pub linear: Linearization,
+    pub rest: Option<Box<Rate>>,
+}
+
+impl Terms {
+    pub fn as_semilinear(&self) -> Semilinear<'_, f64> {
+        Semilinear::new(&self.linear, self.rest.as_deref().map(|rest| rest as _))
+    }
+}
+
+impl Rate {
+    /// A rate whose linear part holds all its linear terms that are constant in time.
+    pub fn new(unknowns: &Arc<Unknowns>, exprs: Vec<Expr>) -> Self {
+        Self {
+            value: Evaluator::new(unknowns, lower(&unknowns.grid, &exprs)),
+            unknowns: Arc::clone(unknowns),
+            stiff: (exprs.clone(), Aim::All),
+            time_derivative: OnceLock::new(),
+            terms: OnceLock::new(),
+            modal: None,
+            is_stiff: false,
+            exprs,
+        }
+    }
+
+    /// Seeks the linear part among `terms`, which are some of the rate's.
+    pub fn with_stiff_terms(self, terms: Vec<Expr>, aim: Aim) -> Self {
+        Self { stiff: (terms, aim), ..self }
+    }
+
+    pub fn terms(&self) -> &Terms {
+        self.terms.get_or_init(|| {
+            let (unknowns, (stiff, aim)) = (&self.unknowns, &self.stiff);
+            let (split, symbol) = Split::new(unknowns, &self.exprs, stiff, *aim);
+            let sources = split.linear.iter().map(|linear| boundary_source(unknowns, linear));
+            let rest: Vec<_> =
+                split.rest.iter().zip(sources).map(|(rest, source)| rest + source).collect();
+            let diagonal = symbol.map(DiagonalOperator::new);
+            let rest = (!rest.iter().all(Expr::is_zero)).then(|| {
+                let rest = Self::new(unknowns, rest);
+                let modal = diagonal
+                    .as_ref()
+                    .and_then(|d| Modal::new(unknowns, rest.value.exprs(), d.transform()));
+                Box::new(Self { modal, is_stiff: split.has_stiff_rest(unknowns), ..rest })
+            });
+            Terms { linear: Linearization::new(unknowns, &split.linear, diagonal), split, rest }
+        })
+    }
+
+    pub fn linearization(&self) -> Linearization {
+        let terms = self.terms();
+        let diagonal = terms.linear.diagonal().filter(|_| terms.split.is_affine());
+        Linearization::new(&self.unknowns, &self.exprs, diagonal.cloned())
+    }
+
+    /// Whether some subexpression is `wanted`.
+    pub fn has(&self, wanted: impl Fn(&Expr) -> bool) -> bool {
+        let mut found = false;
+        self.exprs.iter().for_each(|expr| expr.visit(&mut |expr| found |= wanted(expr)));
+        found
+    }
+}
+
+impl Problem<f64> for Rate {
+    fn dim(&self) -> usize {
+        self.unknowns.dim()
+    }
+
+    fn rate(&self, t: f64, u: &[f64], out: &mut [f64]) {
+        self.value.evaluate(t, u, out);
+    }
+
+    fn is_autonomous(&self) -> bool {
+        let sees_moving_walls =
+            self.unknowns.has_moving_walls() && self.has(|e| e.uses(Uses::COUPLING));
+        !sees_moving_walls && !self.has(|expr| matches!(expr.node(), Node::Leaf(Leaf::Time)))
+    }
+
+    fn is_stiff(&self) -> bool {
+        self.is_stiff
+    }
+
+    fn jacobian(&self) -> Option<Box<dyn Jacobian<f64> + '_>> {
+        Some(Box::new(self.linearization()))
+    }
+
+    fn time_derivative(&self, t: f64, u: &[f64], out: &mut [f64]) -> bool {
+        if self.unknowns.has_moving_coefficients() {
+            return false;
+        }
+        let change = |leaf| match leaf {
+            Leaf::Time => Some(1.0.into()),
+            Leaf::Values(_, c) if self.unknowns.has_moving_walls() => {
+                Some(Leaf::Values(Role::DataRate, c).into())
+            }
+            _ => None,
+        };
+        let evaluator = self.time_derivative.get_or_init(|| {
+            let derivatives = self.value.exprs().iter().map(|rate| differential(rate, &change));
+            Evaluator::new(&self.unknowns, derivatives.collect())
+        });
+        evaluator.evaluate(t, u, out);
+        true
+    }
+
+    fn semilinear(&self) -> Option<Semilinear<'_, f64>> {
+        // Nonlinear terms have better flows of their own than beside a linear part without derivatives.
+        let terms = self.terms();
+        let has_derivatives = terms.split.linear.iter().any(|linear| linear.uses(Uses::COUPLING));
+        (has_derivatives || terms.split.is_affine()).then(|| terms.as_semilinear())
+    }
+
+    fn pointwise_fields(&self) -> Option<usize> {
+        let couples_points =
+            |e: &Expr| e.uses(Uses::STATE) && e.uses(Uses::COUPLING) && !e.node().is_pointwise();
+        (!self.has(couples_points)).then(|| self.unknowns.components())
+    }
+
+    fn transformed_rate(&self, t: f64, u: &[f64], _: &[f64], out: &mut [f64]) -> Option<u64> {
+        Some(self.modal.as_ref()?.evaluate(t, u, out))
+    }
+}

@@ -1,0 +1,132 @@
+//! Sorts a rate into a constant linear part and the rest.
+//!
+//! The choice rests on the terms that the rate has when multiplied out, not on how it was written.
+//! Whatever it is, the two parts add up to the rate.
+
+use duhamel_linalg::Symbol;
+
+use crate::discretize::Unknowns;
+use crate::expr::linear::{Affine, Term};
+use crate::expr::{Expr, Leaf, Role, Uses};
+use crate::operator::Diagonalizer;
+
+/// Which linear terms go into the linear part. Those that depend on time never do.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Aim {
+    /// Those that a transform diagonalises, if they hold the highest derivatives; otherwise all.
+    Stiffest,
+    All,
+}
+
+pub(crate) struct Split {
+    pub linear: Vec<Expr>,
+    pub rest: Vec<Expr>,
+}
+
+type Diagonal = (Vec<Expr>, Symbol<f64>);
+
+impl Split {
+    /// Splits `rates`, seeking the linear part among their `stiff` terms. Also returns its symbol, if
+    /// a transform diagonalises it.
+    pub fn new(
+        unknowns: &Unknowns,
+        rates: &[Expr],
+        stiff: &[Expr],
+        aim: Aim,
+    ) -> (Self, Option<Symbol<f64>>) {
+        let all: Vec<_> = stiff.iter().map(|rate| Affine::of(rate).linear).collect();
+        let is_constant = |term: &Expr| {
+            let has_moving_ghosts = term.uses(Uses::COUPLING) && unknowns.has_moving_coefficients();
+            !term.uses(Uses::TIME | Uses::NONLOCAL) && !has_moving_ghosts
+        };
+        let constant: Vec<_> = all.iter().map(|linear| linear.filter_terms(is_constant)).collect();
+        let diagonal = match aim {
+            Aim::Stiffest => stiffest(unknowns, rates, &all),
+            Aim::All => diagonalize(unknowns, terms(unknowns, &constant))
+                .filter(|(linear, _)| *linear == constant),
+        };
+        let (linear, symbol) =
+            diagonal.map_or((constant, None), |(linear, symbol)| (linear, Some(symbol)));
+        let rest =
+            rates.iter().zip(&linear).map(|(rate, linear)| with_linear_terms_apart(rate) - linear);
+        (Self { rest: rest.collect(), linear }, symbol)
+    }
+
+    /// Whether the rest is independent of the state.
+    pub fn is_affine(&self) -> bool {
+        !self.rest.iter().any(|rest| rest.uses(Uses::STATE))
+    }
+
+    /// Whether the rest holds second or higher derivatives beyond those of the linear part.
+    pub fn has_stiff_rest(&self, unknowns: &Unknowns) -> bool {
+        let linear = terms(unknowns, &self.linear);
+        let is_matched =
+            |term: &Term| linear.iter().any(|l| l.row == term.row && l.order() >= term.order());
+        terms(unknowns, &self.rest).iter().any(|term| term.order() >= 2 && !is_matched(term))
+    }
+}
+
+/// What the boundary data adds to a linear expression, beyond its value for zero data.
+pub(crate) fn boundary_source(unknowns: &Unknowns, linear: &Expr) -> Expr {
+    linear.filter_terms(|term| term.uses(Uses::COUPLING)).substitute(&|leaf| match leaf {
+        Leaf::Values(_, c) if unknowns.owner(c).has_data() => {
+            Some(Leaf::Values(Role::Data, c).into())
+        }
+        Leaf::Values(..) => Some(Expr::zero()),
+        _ => None,
+    })
+}
+
+/// Writes terms such as x·(u + 1) as sums, so that their linear parts cancel without trace.
+fn with_linear_terms_apart(rate: &Expr) -> Expr {
+    let apart = |(weight, term): (f64, Expr)| match Affine::of(&term) {
+        Affine { source, linear, is_exact: true } => (weight, source + linear),
+        _ => (weight, term),
+    };
+    Expr::weighted_sum(0.0, rate.terms().into_iter().map(apart))
+}
+
+fn terms(unknowns: &Unknowns, rates: &[Expr]) -> Vec<Term> {
+    rates.iter().enumerate().flat_map(|(row, rate)| Term::all(row, rate, &unknowns.grid)).collect()
+}
+
+/// The sum of those `terms` that a transform diagonalises, and its symbol.
+fn diagonalize(unknowns: &Unknowns, mut terms: Vec<Term>) -> Option<Diagonal> {
+    terms.retain(|term| term.coefficient.as_number().is_some());
+    // Dropping a term can free a component to take another basis.
+    let diagonalizer = loop {
+        let (diagonalizer, count) = (Diagonalizer::new(unknowns, &terms), terms.len());
+        terms.retain(|term| diagonalizer.suits(term));
+        if terms.len() == count {
+            break diagonalizer;
+        }
+    };
+    let of_row = |row| terms.iter().filter(|term| term.row == row).map(Term::to_expr).sum();
+    Some(((0..unknowns.components()).map(of_row).collect(), diagonalizer.symbol(&terms)?))
+}
+
+fn stiffest(unknowns: &Unknowns, rates: &[Expr], linear: &[Expr]) -> Option<Diagonal> {
+    let all = terms(unknowns, linear);
+    let mut wanted = all.clone();
+    // Coupling that the rest has anyway, as between reacting species, is not worth a block per mode.
+    let nonlinear: Vec<_> = rates.iter().zip(linear).map(|(rate, linear)| rate - linear).collect();
+    let nonlinear = terms(unknowns, &nonlinear);
+    let is_incidental = |term: &Term| {
+        term.order() == 0
+            && nonlinear.iter().any(|other| (other.row, other.column) == (term.row, term.column))
+    };
+    if all.iter().all(|term| term.row == term.column || is_incidental(term)) {
+        wanted.retain(|term| term.row == term.column);
+    }
+    let (diagonal, symbol) = diagonalize(unknowns, wanted)?;
+    let kept = terms(unknowns, &diagonal);
+    let is_covered = |term: &Term| {
+        let mut same_row = kept.iter().filter(|kept| kept.row == term.row);
+        term.order() == 0
+            || same_row.any(|kept| {
+                kept.order() > term.order()
+                    || (kept.column, kept.orders) == (term.column, term.orders)
+            })
+    };
+    all.iter().all(is_covered).then_some((diagonal, symbol))
+}
