@@ -1,1 +1,41 @@
 //! Equations as text: expressions and problem files, compiled to a discretized system.
+//!
+//! A [`Problem`] is a file that has been read, a [`Model`] is its discretization, and a [`Run`] gives
+//! its frames. Every [`Error`] in the input points at its place in the text.
+//!
+//! ```
+//! use duhamel_model::Problem;
+//!
+//! let text = r#"
+//!     grid.x = { from = 0, to = "pi", n = 100, boundary = "dirichlet" }
+//!     parameters.kappa = 1
+//!     fields.u = { rate = "kappa*dxx(u)", initial = "sin(x)", exact = "exp(-kappa*t)*sin(x)" }
+//!     time = { end = 1, save = [1] }
+//! "#;
+//! let model = Problem::parse(text, &[("kappa", "0.5")])?.discretize()?;
+//! let mut run = model.start()?;
+//! while let Some(frame) = run.next_frame()? {
+//!     assert!(model.deviations(&frame)[0].is_some_and(|error| error.max < 1e-4));
+//! }
+//! # Ok::<(), duhamel_model::Error>(())
+//! ```
+
+mod error;
+mod file;
+mod formula;
+pub mod limits;
+mod model;
+mod problem;
+mod run;
+
+use duhamel_integrate::Method;
+use duhamel_pde::schemes;
+pub use error::{Error, Location};
+pub use model::{Deviation, Model};
+pub use problem::Problem;
+pub use run::{Frame, Run, Snapshot};
+
+/// Every method that a problem file may name.
+pub fn methods() -> Vec<Method> {
+    Method::all().iter().cloned().chain([schemes::lod(), schemes::lax_wendroff()]).collect()
+}

@@ -1,0 +1,57 @@
+//! The tables of a problem file.
+
+mod document;
+mod fields;
+mod grid;
+mod time;
+
+use duhamel_pde::{Direction, Equations, Grid};
+
+pub(crate) use self::document::{Entry, Kind, Value};
+pub(crate) use self::fields::Extras;
+pub(crate) use self::time::Time;
+use crate::formula::Scope;
+use crate::limits::{MAX_FIELDS, MAX_FILE_BYTES};
+use crate::{Error, Problem};
+
+pub(crate) fn read(text: &str, overrides: &[(&str, &str)]) -> Result<Problem, Error> {
+    if text.len() > MAX_FILE_BYTES {
+        return Err(Error::new(format!("a problem file may have at most {MAX_FILE_BYTES} bytes")));
+    }
+    let mut root = document::parse(text)?;
+    for (index, (key, value)) in overrides.iter().enumerate() {
+        root.set(index, key, value)?;
+    }
+    root.check_keys(&["grid", "parameters", "fields", "time"])?;
+    let fields =
+        root.require("the problem", "fields", "a table [fields.u] with `rate` and `initial`")?;
+    if !(1..=MAX_FIELDS).contains(&fields.entries()?.len()) {
+        return Err(fields
+            .location
+            .error(format!("a problem must have from 1 to {MAX_FIELDS} fields")));
+    }
+
+    // The grid may use parameters, and parameters may use the names of its axes and of the fields.
+    let table = root.get("grid").map(grid::check_keys).transpose()?;
+    let axes = Direction::ALL
+        .into_iter()
+        .filter(|d| table.is_some_and(|grid| grid.get(d.name()).is_some()));
+    let (mut scope, mut equations) = (Scope::new(axes.collect()), Equations::new(Grid::default()));
+    for entry in fields.entries()? {
+        scope.add_field(entry, equations.add_field(&entry.key))?;
+    }
+    scope.add_parameters(root.get("parameters").map_or(Ok(&[][..]), Value::entries)?)?;
+    if let Some(table) = table {
+        equations = equations
+            .on_grid(grid::read(table, &scope)?)
+            .map_err(|e| table.location.error(e.to_string()))?;
+    }
+
+    let handles: Vec<_> = equations.fields().map(|(field, _)| field).collect();
+    let extras = (handles.into_iter().zip(fields.entries()?))
+        .map(|(field, entry)| fields::read(entry, &scope, &mut equations, field))
+        .collect::<Result<_, _>>()?;
+    let time =
+        time::read(root.require("the problem", "time", "a table [time] with `end = 1`")?, &scope)?;
+    Ok(Problem { equations, extras, time })
+}

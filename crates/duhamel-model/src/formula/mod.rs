@@ -1,0 +1,8 @@
+//! Expressions as text.
+
+mod builtin;
+mod lexer;
+mod parser;
+mod scope;
+
+pub(crate) use self::scope::Scope;

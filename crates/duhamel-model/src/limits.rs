@@ -1,0 +1,18 @@
+//! Bounds on a problem, far above real use. Input beyond them is refused before it costs anything.
+//!
+//! [`Grid`](duhamel_pde::Grid) has its own limits on the number of points.
+
+/// Bytes in a problem file.
+pub const MAX_FILE_BYTES: usize = 1 << 24;
+/// Brackets, calls, signs and powers inside one another in one expression.
+pub const MAX_NESTING: usize = 64;
+/// Factors in one product.
+pub const MAX_FACTORS: usize = 100;
+/// Operations inside one another, once parameters are replaced by their expressions.
+pub const MAX_EXPANDED_DEPTH: usize = 200;
+/// Operations and operands in an expression, once parameters are replaced by their expressions.
+pub const MAX_EXPANDED_SIZE: usize = 100_000;
+/// Fields in a problem.
+pub const MAX_FIELDS: usize = 1000;
+/// Frames to save.
+pub const MAX_FRAMES: usize = 10_000_000;

@@ -1,0 +1,112 @@
+//! A problem discretized in space.
+
+use duhamel_integrate::{Options, Solver};
+use duhamel_pde::{Item, System, Values};
+
+use crate::{Error, Frame, Problem, Run, Snapshot};
+
+/// A [`Problem`] discretized in space, from which runs start.
+#[derive(Debug)]
+pub struct Model {
+    problem: Problem,
+    system: System,
+}
+
+/// How far a field is from its `exact` solution.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Deviation {
+    /// The greatest modulus of the difference at a grid point.
+    pub max: f64,
+    /// The 2-norm of the difference over that of the exact solution; where that is zero, over 1.
+    pub relative: f64,
+}
+
+impl Model {
+    pub(crate) fn new(problem: &Problem) -> Result<Self, Error> {
+        for extras in &problem.extras {
+            if let Some(file) = &extras.file {
+                return Err(extras
+                    .blame(Item::Initial, Error::new(format!("`{file}` has not been loaded"))));
+            }
+            if let Some((exact, location)) = &extras.exact {
+                problem
+                    .grid()
+                    .check_formula(exact)
+                    .map_err(|error| location.error(format!("`exact`: {error}")))?;
+            }
+        }
+        let system =
+            System::new(problem.equations.clone()).map_err(|error| problem.blame(error))?;
+        Ok(Self { problem: problem.clone(), system })
+    }
+
+    /// The problem.
+    pub fn problem(&self) -> &Problem {
+        &self.problem
+    }
+
+    /// The system of ODEs, for use with any solver.
+    pub fn system(&self) -> &System {
+        &self.system
+    }
+
+    /// The name of each field, and whether it is complex.
+    pub fn fields(&self) -> impl ExactSizeIterator<Item = (&str, bool)> {
+        self.system.equations().fields().map(|(field, name)| (name, self.system.is_complex(field)))
+    }
+
+    fn options(&self) -> Options {
+        self.problem.time.options().stops(self.system.switching_times())
+    }
+
+    /// A run at its start. A method that does not suit the problem is refused here.
+    pub fn start(&self) -> Result<Run<'_>, Error> {
+        let initial = self.system.initial_state(self.problem.time.start);
+        let initial = initial.map_err(|error| self.problem.blame(error))?;
+        Run::new(
+            self,
+            Solver::new(&self.system, &initial, self.problem.interval(), &self.options()),
+            0,
+        )
+    }
+
+    /// The run of this model that `snapshot` was taken of. It goes on as the unbroken run does.
+    pub fn resume(&self, snapshot: &Snapshot) -> Result<Run<'_>, Error> {
+        Run::new(
+            self,
+            Solver::restore(&self.system, &snapshot.solver, &self.options()),
+            snapshot.frames,
+        )
+    }
+
+    /// For each field, how far it is in this frame from its `exact` solution, if it has one.
+    pub fn deviations(&self, frame: &Frame) -> Vec<Option<Deviation>> {
+        let deviation = |(values, extras): (&Values, &crate::file::Extras)| {
+            let exact = self.problem.grid().sample(&extras.exact.as_ref()?.0, frame.time).ok()?;
+            Some(Deviation::between(values, &exact))
+        };
+        frame.fields.iter().zip(&self.problem.extras).map(deviation).collect()
+    }
+
+    /// An error of the solver, with the name of the field at fault.
+    pub(crate) fn explain(&self, error: duhamel_integrate::Error) -> Error {
+        let culprit = match &error {
+            duhamel_integrate::Error::Failed(failure) => failure.component(),
+            _ => None,
+        };
+        let field = culprit.map(|entry| format!("the field `{}` ", self.system.field_name(entry)));
+        Error::from_solver(format!("{}{error}", field.unwrap_or_default()), error)
+    }
+}
+
+impl Deviation {
+    /// How far `values` are from `reference`, which has as many.
+    pub fn between(values: &Values, reference: &Values) -> Self {
+        use duhamel_linalg::{Euclidean, Space};
+        let reference: Vec<_> = reference.iter().collect();
+        let difference: Vec<_> = values.iter().zip(&reference).map(|(a, b)| a - b).collect();
+        let size = Some(Euclidean.norm(&reference)).filter(|&size| size != 0.0).unwrap_or(1.0);
+        Self { max: Euclidean.max_norm(&difference), relative: Euclidean.norm(&difference) / size }
+    }
+}
