@@ -157,7 +157,8 @@ impl<T: Scalar> Krylov<T> {
             round.bounds[next] = march.ledger.error();
         }
         round.used = round.used.max(round.share * reach.used);
-        round.noise += reach.rounding / job.allowed(reach.norm);
+        round.noise +=
+            self.projected.rounding_rate() * reach.h * reach.norm / job.allowed(reach.norm);
         (march.s, march.h) = (end, reach.h);
         Ok(())
     }

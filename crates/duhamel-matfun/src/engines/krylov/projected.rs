@@ -67,6 +67,10 @@ impl<W: Scalar<Real = f64>> Projected<W> {
         self.start[0] = W::from_f64(norm);
     }
 
+    pub fn rounding_rate(&self) -> f64 {
+        self.rounding_rate
+    }
+
     /// The longest step up to `rest` whose truncation error is within `allowed`(h, norm).
     pub fn reach<T: Scalar<Wide = W>>(
         &mut self,
