@@ -70,11 +70,11 @@ impl Structure {
         // Times are in nanoseconds, fitted on one AVX2 core; only their ratios matter.
         let (lower, upper) = (band.lower as f64, band.upper as f64);
         let (factor, solve) = match (is_banded, band.width()) {
-            (true, 3) => (8.0, 1.5),
-            (true, _) => (12.0 + lower * (5.0 + 0.2 * upper), 7.0 + 0.4 * (lower + upper)),
+            (true, 3) => (7.0, 1.2),
+            (true, _) => (15.0 + lower * (6.0 + 0.15 * upper), 5.0 + 0.8 * (lower + upper)),
             (false, _) => {
                 let (fill, flops) = sparse_work(pattern, front);
-                (200.0 + (15.0 * fill + 0.1 * flops) / n as f64, 10.0 + 1.2 * fill / n as f64)
+                (200.0 + (15.0 * fill + 0.1 * flops) / n as f64, 10.0 + 1.5 * fill / n as f64)
             }
         };
         let per_row = n as f64 / (20.0 + 0.4 * entries.max(n) as f64);
@@ -99,8 +99,8 @@ fn sparse_work(pattern: Pattern<'_>, front: usize) -> (f64, f64) {
         }
     }
     let (n, front) = (n as f64, front as f64);
-    let fill = (8.0 * n * front.max(2.0).log2()).max(6.0 * front * front);
-    let flops = (80.0 * n * front).max(15.0 * front.powi(3));
+    let fill = (8.0 * n * front.max(2.0).log2()).max(30.0 * front * front);
+    let flops = (80.0 * n * front).max(30.0 * front.powi(3));
     (fill.min(n * n / 2.0).max(entries as f64), flops.min(n.powi(3) / 2.0))
 }
 
