@@ -16,6 +16,13 @@ pub struct Frame {
     pub fields: Vec<Values>,
 }
 
+impl Frame {
+    /// The frame with these values of the fields, such as one that was stored.
+    pub fn new(time: f64, fields: Vec<Values>) -> Self {
+        Self { time, fields }
+    }
+}
+
 /// A [`Run`] between two steps, which serde can store in any format that keeps floats exactly.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Snapshot {
