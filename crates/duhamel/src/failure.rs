@@ -1,6 +1,6 @@
 //! How the command ends when it cannot do what was asked.
 
-use std::fmt::Display;
+use std::fmt::{self, Display};
 use std::process::ExitCode;
 
 use crate::terminal;
@@ -9,6 +9,8 @@ use crate::terminal;
 enum Status {
     Numerics = 1,
     Input = 2,
+    /// What a shell reports for a command ended by Ctrl-C.
+    Interrupted = 130,
 }
 
 #[derive(Debug)]
@@ -28,19 +30,37 @@ impl Failure {
         Self { status: Status::Numerics, message: message.to_string() }
     }
 
+    pub fn interrupted(message: impl Display) -> Self {
+        Self { status: Status::Interrupted, message: message.to_string() }
+    }
+
+    pub fn is_interruption(&self) -> bool {
+        self.status == Status::Interrupted
+    }
+
     /// Adds a line, such as the cure or what was saved.
     pub fn and(self, line: impl Display) -> Self {
         Self { message: format!("{}\n{line}", self.message), ..self }
     }
 
     pub fn report(self, json: bool) -> ExitCode {
-        terminal::tell_error(&self.message);
+        if self.is_interruption() {
+            terminal::tell(&self.message);
+        } else {
+            terminal::tell_error(&self.message);
+        }
         if json {
             let report =
                 serde_json::json!({ "status": self.status as u8, "message": self.message });
             terminal::print_json(&report).ok();
         }
         ExitCode::from(self.status as u8)
+    }
+}
+
+impl Display for Failure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.message.fmt(f)
     }
 }
 

@@ -1,9 +1,14 @@
 //! The `duhamel` command: arguments, files, progress and pictures. It holds no numerics.
 
 mod cli;
+mod examples;
 mod expmv;
 mod failure;
 mod input;
+mod list;
+mod plot;
+mod signals;
+mod solve;
 mod terminal;
 
 use std::process::ExitCode;
@@ -26,8 +31,12 @@ fn run(command: Command) -> Result<()> {
     if let Some(common) = command.common() {
         start_threads(common)?;
     }
+    signals::survive_size_limit();
     match command {
+        Command::Solve(args) => solve::run(&args),
         Command::Expmv(args) => expmv::run(&args),
+        Command::Examples { name } => examples::run(name.as_deref()),
+        Command::List { json } => list::run(json),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "duhamel", &mut script);

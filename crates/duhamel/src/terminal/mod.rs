@@ -2,6 +2,7 @@
 
 mod numbers;
 mod progress;
+mod snippet;
 mod table;
 
 use std::io::{self, ErrorKind, Write};
@@ -10,6 +11,7 @@ use clap::builder::styling::AnsiColor;
 
 pub use self::numbers::{complex, counted, duration, number, shape};
 pub use self::progress::Progress;
+pub use self::snippet::snippet;
 pub use self::table::table;
 use crate::failure::{Failure, Result};
 

@@ -82,5 +82,12 @@ fn numerics_that_cannot_meet_the_request_have_status_1_and_write_nothing() {
     let folder = Folder::with(&[("a.csv", "1000"), ("v.csv", "1"), ("w.csv", "old")]);
     let outcome = folder.run("expmv a.csv v.csv --out w.csv --json").ends(1, &["overflows"]);
     assert!(outcome.out.contains(r#""status":1"#));
-    assert_eq!(std::fs::read_to_string(folder.path("w.csv")).unwrap(), "old");
+    assert_eq!(folder.text("w.csv"), "old");
+}
+
+#[test]
+fn work_beyond_the_budget_is_refused() {
+    let args = "expmv a.mtx v.csv --time 1000 --engine taylor";
+    folder().run(&format!("{args} --budget 100")).ends(1, &["--budget"]);
+    folder().run(&format!("{args} --budget 1e6")).succeeds();
 }

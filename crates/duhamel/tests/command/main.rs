@@ -1,4 +1,11 @@
 //! Runs the command from outside, as a user or a script does.
 
 mod expmv;
+mod first_steps;
+#[cfg(unix)]
+mod long_runs;
+mod mistakes;
+mod pictures;
 mod session;
+mod solve;
+mod spellings;

@@ -9,6 +9,22 @@ use duhamel_io::Array;
 use serde_json::Value;
 use tempfile::TempDir;
 
+/// The heat equation, whose discrete solution is a decaying sine too.
+pub const HEAT: &str = r#"[grid]
+x = { from = 0, to = "pi", n = 16, boundary = "dirichlet" }
+
+[parameters]
+alpha = 0.5
+
+[fields.u]
+rate = "alpha*dxx(u)"
+initial = "sin(x)"
+exact = "exp(-alpha*t)*sin(x)"
+
+[time]
+end = 1
+"#;
+
 pub struct Folder(TempDir);
 
 impl Folder {
@@ -26,6 +42,29 @@ impl Folder {
         fs::write(self.path(name), bytes).unwrap();
     }
 
+    pub fn bytes(&self, name: &str) -> Vec<u8> {
+        fs::read(self.path(name)).unwrap()
+    }
+
+    pub fn text(&self, name: &str) -> String {
+        String::from_utf8(self.bytes(name)).unwrap()
+    }
+
+    /// The rows of a CSV file.
+    pub fn rows(&self, name: &str) -> Vec<Vec<f64>> {
+        let array = self.array(name);
+        array.values().parts().chunks(array.shape()[1]).map(Vec::from).collect()
+    }
+
+    /// The names in the folder, sorted.
+    pub fn names(&self) -> Vec<String> {
+        let entries = fs::read_dir(self.0.path()).unwrap();
+        let mut names: Vec<_> =
+            entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+        names.sort();
+        names
+    }
+
     pub fn array(&self, name: &str) -> Array {
         Array::read(self.path(name)).unwrap()
     }
@@ -40,7 +79,7 @@ impl Folder {
     /// A run that hangs is killed, and so has no status.
     pub fn run(&self, args: &str) -> Outcome {
         let mut command = assert_cmd::Command::from_std(self.command(args));
-        command.timeout(Duration::from_secs(120)).output().unwrap().into()
+        command.timeout(Duration::from_secs(60)).output().unwrap().into()
     }
 }
 

@@ -1,0 +1,71 @@
+//! The three things that every figure is made of: lines, text and images.
+
+mod font;
+mod raster;
+mod svg;
+
+use tiny_skia::{ColorU8, Pixmap};
+
+pub use self::font::text_width;
+pub use self::raster::Raster;
+pub use self::svg::Svg;
+use super::colour::Rgb;
+
+/// From the top left corner, rightwards and downwards.
+pub type Point = (f32, f32);
+
+/// A rectangle. Its edges should be whole numbers, so that they fall between pixels.
+#[derive(Clone, Copy, Debug)]
+pub struct Area {
+    pub left: f32,
+    pub top: f32,
+    pub width: f32,
+    pub height: f32,
+}
+
+impl Area {
+    pub fn right(&self) -> f32 {
+        self.left + self.width
+    }
+
+    pub fn bottom(&self) -> f32 {
+        self.top + self.height
+    }
+
+    /// The point at these fractions of the width and the height, from the bottom left corner.
+    pub fn at(&self, across: f64, up: f64) -> Point {
+        (self.left + across as f32 * self.width, self.bottom() - up as f32 * self.height)
+    }
+}
+
+/// Which part of a text lies at its point. The middle of a digit's height always does.
+#[derive(Clone, Copy, Debug)]
+pub enum Anchor {
+    Start,
+    Middle,
+    End,
+}
+
+pub trait Canvas {
+    /// The pixels per unit of length that an image should have.
+    fn density(&self) -> f32;
+
+    fn line(&mut self, points: &[Point], width: f32, colour: Rgb);
+
+    fn text(&mut self, text: &str, at: Point, anchor: Anchor, size: f32);
+
+    fn image(&mut self, area: Area, pixels: &Pixmap);
+
+    /// An image with the `colour` of each pixel, given its column and its row from the bottom.
+    fn fill(&mut self, area: Area, colour: &dyn Fn(usize, usize) -> Rgb) {
+        let mut pixels = raster::blank((area.width, area.height), self.density());
+        let width = pixels.width() as usize;
+        for (row, pixels) in pixels.pixels_mut().rchunks_mut(width).enumerate() {
+            for (column, pixel) in pixels.iter_mut().enumerate() {
+                let [red, green, blue] = colour(column, row);
+                *pixel = ColorU8::from_rgba(red, green, blue, u8::MAX).premultiply();
+            }
+        }
+        self.image(area, &pixels);
+    }
+}

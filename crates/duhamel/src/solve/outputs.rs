@@ -1,0 +1,138 @@
+//! The files that a run writes.
+
+use std::path::{self, Path, PathBuf};
+
+use duhamel_io::{FrameLayout, Frames, FramesFormat, check_writable, folder_of, limits};
+use duhamel_model::{Model, Problem};
+
+use super::checkpoint::{self, Header};
+use super::task::{self, Task};
+use crate::cli::SolveArgs;
+use crate::failure::{Failure, Result};
+use crate::plot;
+use crate::terminal::{self, counted};
+
+pub struct Outputs {
+    out: Option<PathBuf>,
+    plot: Option<PathBuf>,
+}
+
+impl Outputs {
+    /// Finds out before the run whether its results can be written.
+    pub fn checked(args: &SolveArgs) -> Result<Self> {
+        args.out.as_deref().map(FramesFormat::of).transpose()?;
+        args.plot.as_deref().map(plot::Format::of).transpose()?;
+        let place = |path: &Path| path.canonicalize().or_else(|_| path::absolute(path)).ok();
+        let mut taken = vec![place(&args.problem)];
+        let checkpoint = &args.checkpoints.checkpoint;
+        let frames = checkpoint.as_deref().map(checkpoint::frames_path);
+        for path in [&args.out, &args.plot, checkpoint, &frames].into_iter().flatten() {
+            check_writable(path)?;
+            if taken.contains(&place(path)) {
+                return Err(Failure::input(format!(
+                    "{}: this file is named for two purposes",
+                    path.display()
+                )));
+            }
+            taken.push(place(path));
+        }
+        Ok(Self { out: args.out.clone(), plot: args.plot.clone() })
+    }
+
+    /// Says before the run if the picture will show less than might be expected.
+    pub fn advise(&self, problem: &Problem) {
+        let Some(plot) = &self.plot else { return };
+        if task::lacks_history(problem, plot) {
+            terminal::tell(
+                "note: only two frames are saved; for a fuller picture add --set time.save=101",
+            );
+        }
+        if problem.field_names().len() > plot::MAX_FIELDS {
+            terminal::tell(&format!(
+                "note: the picture shows the first {} fields",
+                plot::MAX_FIELDS
+            ));
+        }
+    }
+
+    pub fn write(&self, task: &Task, frames: &mut Frames) -> Result<()> {
+        if let Some(out) = &self.out {
+            frames.write(out)?;
+        }
+        if let Some(path) = &self.plot {
+            let ends =
+                task.problem.grid().axes().map(|(_, axis)| (axis.range().start, axis.range().end));
+            plot::write(path, &task.name(), &ends.collect::<Vec<_>>(), frames)?;
+        }
+        Ok(())
+    }
+
+    /// Keeps the frames of a run that ended early, under names that no whole result has.
+    pub fn salvage(&self, failure: Failure, task: &Task, frames: Option<&mut Frames>) -> Failure {
+        let rename = |path: &PathBuf| {
+            let extension = path.extension().unwrap_or_default().to_string_lossy();
+            path.with_extension(format!("partial.{extension}"))
+        };
+        let partial =
+            Self { out: self.out.as_ref().map(rename), plot: self.plot.as_ref().map(rename) };
+        match (
+            frames.filter(|frames| !frames.times().is_empty()),
+            names(&partial.out, &partial.plot),
+        ) {
+            (Some(frames), Some(names)) => match partial.write(task, frames) {
+                Ok(()) => failure.and(format!(
+                    "Kept the {} so far in {names}.",
+                    counted(frames.times().len() as u64, "frame")
+                )),
+                Err(error) => failure.and(format!("The frames so far could not be kept: {error}")),
+            },
+            _ => failure,
+        }
+    }
+}
+
+/// Such as `u.npz and u.png`.
+pub fn names(out: &Option<PathBuf>, plot: &Option<PathBuf>) -> Option<String> {
+    let names = [out, plot].into_iter().flatten().map(|path| path.display().to_string());
+    names.reduce(|first, second| format!("{first} and {second}"))
+}
+
+/// The store that frames stream to, unless nothing will need them.
+pub fn open_frames(
+    args: &SolveArgs,
+    model: &Model,
+    resumed: Option<&Header>,
+) -> Result<Option<Frames>> {
+    let checkpoint = args.checkpoints.checkpoint.as_deref();
+    let folder = match checkpoint.or(args.out.as_deref()).or(args.plot.as_deref()) {
+        Some(path) => folder_of(path).to_owned(),
+        None if args.verify => std::env::temp_dir(),
+        None => return Ok(None),
+    };
+    let (layout, count) = (layout(model), model.problem().save_times().len());
+    let (stored, checksum) =
+        resumed.map_or((0, 0), |header| (header.frames, header.frames_checksum));
+    let check_room = |frames: usize, folder: &Path| {
+        let bytes = frames as f64 * layout.frame_bytes() as f64;
+        limits::check_disk(&format!("saving {count} frames"), bytes, folder)
+    };
+    // For a while the result and the store that it is made from exist side by side.
+    let out_folder = args.out.as_deref().map(folder_of);
+    let beside = if out_folder == Some(&folder) { count } else { 0 };
+    check_room(count.saturating_sub(stored) + beside, &folder)?;
+    out_folder.map(|folder| check_room(count, folder)).transpose()?;
+
+    let Some(checkpoint) = checkpoint else { return Ok(Some(Frames::temporary(layout, &folder)?)) };
+    if resumed.is_none() {
+        checkpoint::set_aside(checkpoint)?;
+    }
+    Ok(Some(Frames::open(layout, &checkpoint::frames_path(checkpoint), stored, checksum)?))
+}
+
+fn layout(model: &Model) -> FrameLayout {
+    let grid = model.problem().grid();
+    let axes = grid.axes().fold(FrameLayout::default(), |layout, (direction, _)| {
+        layout.with_axis(direction.name(), &grid.coordinates(direction))
+    });
+    model.fields().fold(axes, |layout, (name, complex)| layout.with_field(name, complex))
+}
