@@ -5,6 +5,7 @@ mod first_steps;
 #[cfg(unix)]
 mod long_runs;
 mod mistakes;
+mod mutation;
 mod pictures;
 mod session;
 mod solve;
