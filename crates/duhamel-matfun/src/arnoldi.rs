@@ -143,6 +143,44 @@ impl<T: Scalar> Arnoldi<T> {
         Ok(())
     }
 
+    /// The top of the vector that the next product will act on.
+    pub fn newest(&self) -> &[T] {
+        &self.tops[self.size() * self.dim..][..self.dim]
+    }
+
+    /// The norm of its tail.
+    pub fn newest_tail_norm(&self) -> f64 {
+        Euclidean.norm(&self.tails[self.size() * self.tail_dim..][..self.tail_dim])
+    }
+
+    /// Lengthens the tops in a Euclidean space. The last product had the entries `added` there,
+    /// and the vectors before it have zeros.
+    pub fn widen(&mut self, added: &[T]) {
+        if added.is_empty() {
+            return;
+        }
+        let (old, last, remainder) = (self.dim, self.size(), self.remainder());
+        (self.dim, self.limit) = (old + added.len(), self.limit + added.len());
+        self.make_room(last + 1);
+        for j in (0..=last).rev() {
+            self.tops.copy_within(j * old..(j + 1) * old, j * self.dim);
+            self.tops[j * self.dim..][old..self.dim].fill(T::zero());
+        }
+        let top = &mut self.tops[last * self.dim..][..self.dim];
+        vector::scale(top, T::from_f64(remainder));
+        top[old..].copy_from_slice(added);
+        vector::scale(
+            &mut self.tails[last * self.tail_dim..][..self.tail_dim],
+            Scalar::from_f64(remainder),
+        );
+        let top_norm = Euclidean.norm(top);
+        let norm = top_norm.hypot(self.newest_tail_norm());
+        self.hessenberg.pop();
+        self.hessenberg.push(T::Wide::from_f64(norm));
+        self.top_norms.pop();
+        self.normalise(last, top_norm, norm);
+    }
+
     /// One pass of classical Gram–Schmidt on vector `new`. Returns the norm of its top.
     fn orthogonalise(&mut self, space: &dyn Space<T>, new: usize, column: usize) -> f64 {
         let (first, n, p) = (new.saturating_sub(self.depth), self.dim, self.tail_dim);

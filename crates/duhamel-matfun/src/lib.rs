@@ -7,6 +7,7 @@ mod error;
 mod exponential;
 mod function;
 mod kind;
+pub mod kss;
 mod meter;
 mod probe;
 mod report;

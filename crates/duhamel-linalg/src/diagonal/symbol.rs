@@ -179,9 +179,9 @@ impl<T: Scalar> Symbol<T> {
         self.modes.dim() / self.block
     }
 
-    /// The entry at a place in the parts.
-    #[inline]
-    pub(super) fn entry(&self, place: usize) -> C64 {
+    /// The entry at a place in the [`parts`](Self::parts). This panics if there is no such place.
+    #[inline(always)]
+    pub fn entry(&self, place: usize) -> C64 {
         C64::new(self.re[place].re(), self.im.get(place).map_or(0.0, |im| im.re()))
     }
 

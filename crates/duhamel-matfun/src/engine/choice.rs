@@ -84,6 +84,11 @@ impl<T: Scalar> Chooser<T> {
         self.work_through_queue(job, failed, out, meter)
     }
 
+    /// Lets `algorithm` answer for this kind.
+    pub fn replace(&mut self, kind: EngineKind, algorithm: Box<dyn Algorithm<T>>) {
+        self.algorithms[kind as usize] = Some(algorithm);
+    }
+
     fn algorithm(&mut self, kind: EngineKind) -> Option<&mut Box<dyn Algorithm<T>>> {
         let slot = &mut self.algorithms[kind as usize];
         if slot.is_none() {

@@ -12,7 +12,7 @@ use duhamel_linalg::{C64, Operator, Scalar};
 use self::choice::Chooser;
 use self::rays::{Ray, Rays};
 use self::scaling::Scaled;
-use crate::engines::{Job, MAX_VECTORS};
+use crate::engines::{Cutoff, HandPicked, Job, MAX_VECTORS};
 use crate::meter::{Hook, Meter};
 use crate::survey::Survey;
 use crate::{EngineKind, Error, Progress, Report, Request};
@@ -81,6 +81,14 @@ impl<T: Scalar> Engine<T> {
     /// vector of a block, beyond which another engine is nearly always far better.
     pub fn with_budget(self, products: u64) -> Self {
         Self { budget: Some(products), ..self }
+    }
+
+    /// Makes this a [`Kss`](EngineKind::Kss) engine that splits vectors at a hand-picked `cutoff`.
+    ///
+    /// This is the published scheme, in which only the low modes are held to the tolerance.
+    pub fn with_cutoff(mut self, cutoff: Cutoff) -> Self {
+        self.worker.chooser.replace(EngineKind::Kss, Box::new(HandPicked::new(cutoff)));
+        Self { kind: EngineKind::Kss, ..self }
     }
 
     /// Calls `hook` now and then during each request. It cancels the request by returning `Break`.

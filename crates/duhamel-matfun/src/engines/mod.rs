@@ -4,6 +4,7 @@ mod checked;
 mod dense;
 mod job;
 mod krylov;
+mod kss;
 mod rational;
 mod series;
 mod transform;
@@ -14,6 +15,8 @@ use self::checked::{Attempt, Checked};
 use self::dense::Dense;
 pub(crate) use self::job::{Job, MAX_VECTORS};
 use self::krylov::Krylov;
+pub use self::kss::Cutoff;
+pub(crate) use self::kss::HandPicked;
 use self::rational::{Contour, ShiftInvert};
 use self::series::{Chebyshev, Leja, Series, Taylor};
 use crate::meter::Meter;
@@ -39,7 +42,7 @@ pub(crate) fn algorithm<T: Scalar>(kind: EngineKind) -> Option<Box<dyn Algorithm
 
         EngineKind::Transform => Some(Box::<transform::Transform<T>>::default()),
 
-        EngineKind::Kss => None,
+        EngineKind::Kss => Some(Box::<kss::Kss<T>>::default()),
 
         EngineKind::Dense => checked::<T, Dense<T>>(),
         EngineKind::Krylov => checked::<T, Krylov<T>>(),

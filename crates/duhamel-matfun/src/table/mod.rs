@@ -8,7 +8,7 @@ mod rounding;
 use duhamel_linalg::{C64, Scalar, Symbol, vector};
 
 use self::block::BlockPhi;
-use self::groups::Groups;
+pub(crate) use self::groups::Groups;
 use crate::phi_sequence;
 
 /// φ₀(tD), …, φₚ(tD) for a [`Symbol`] D at a few times t, ready to be summed into new symbols.

@@ -1,5 +1,6 @@
 //! Tests of the public interface.
 
+mod kss;
 mod property;
 mod reference;
 mod refusals;
@@ -7,4 +8,5 @@ mod requests;
 mod reuse;
 mod support;
 mod table;
+mod transform;
 mod work;

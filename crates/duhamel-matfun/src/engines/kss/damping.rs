@@ -1,0 +1,106 @@
+//! How far the symbol can be trusted, as one product with a random vector shows.
+
+use duhamel_linalg::{Euclidean, Scalar, Space, Symbol, Symmetry};
+
+use super::shells::{Shells, gather};
+use super::spectral::{Spectral, Task};
+use crate::probe::fill_probe;
+use crate::{Error, phi};
+
+/// The probe is noise, with each field's stiffest mode added at this many times its size. That mode
+/// shows a change of the leading coefficient at every point, where noise alone could miss it.
+const ACCENT: f64 = 2.0;
+/// The share of what the symbol does to that mode, by which the operator may differ at any point.
+const GUARD: f64 = 0.2;
+/// The fewest modes over which that difference is averaged.
+const LEAST_SAMPLE: usize = 16;
+
+#[derive(Debug, Default)]
+pub(super) struct Damping {
+    /// For each shell, the root mean square of what M − τD does to its modes.
+    pub mismatch: Vec<f64>,
+    /// For each field, the greatest modulus in its symbol.
+    stiffness: Vec<f64>,
+    /// Whether the symbol has the leading coefficient right, and so the damping of high modes.
+    is_trusted: bool,
+    /// How much slower than the symbol says a mode may decay, where the reaction is weakest.
+    margin: f64,
+    /// The greatest real part of the symbol.
+    fastest: f64,
+}
+
+impl Damping {
+    /// `spare` is as long as a vector.
+    pub fn probe<T: Scalar>(
+        &mut self,
+        task: &mut Task<'_, '_, T>,
+        shells: &Shells,
+        work: &mut Spectral<T>,
+        spare: &mut [T],
+    ) -> Result<(), Error> {
+        let (symbol, tau) = (task.form.symbol(), task.job.tau.norm());
+        let points = symbol.modes().points();
+        fill_probe(spare);
+        let noise = Euclidean.norm(spare) / (spare.len() as f64).sqrt();
+        self.stiffness.clear();
+        for start in (0..spare.len()).step_by(points) {
+            let sizes = (start..start + points).map(|i| (symbol.entry(i).norm_sqr(), i));
+            let (square, i) = sizes.fold((0.0, start), |a, b| if b.0 > a.0 { b } else { a });
+            self.stiffness.push(square.sqrt());
+            if tau * square.sqrt() > 1.0 && i > start {
+                spare[i] = T::from_f64(ACCENT * noise * (points as f64).sqrt());
+            }
+        }
+        task.inverse(spare, &mut work.values);
+        work.apply(task)?;
+        Symbol::update(&mut work.coefficients, T::one(), &[(-1.0, symbol, spare)]);
+        task.inverse(&work.coefficients, &mut work.values);
+        self.is_trusted = work.values.chunks(points).zip(&self.stiffness).all(|(miss, size)| {
+            tau * size <= 1.0 || Euclidean.max_norm(miss) <= GUARD * ACCENT * noise * size
+        });
+        gather(&shells.order, &work.coefficients, spare);
+        self.average(shells, spare, tau / noise);
+        self.fastest = shells.list.iter().map(|shell| shell.rate).fold(f64::NEG_INFINITY, f64::max);
+        self.margin = self.margin(task);
+        Ok(())
+    }
+
+    /// Averages `unit`·`miss` over runs of shells that double in length.
+    fn average<T: Scalar>(&mut self, shells: &Shells, miss: &[T], unit: f64) {
+        self.mismatch.clear();
+        let mut start = 0;
+        for (index, shell) in shells.list.iter().enumerate() {
+            let end = shell.places.end;
+            if end >= LEAST_SAMPLE.max(2 * start) || end == miss.len() {
+                let sample = &miss[start.min(end.saturating_sub(LEAST_SAMPLE))..end];
+                let size = unit * Euclidean.norm(sample) / (sample.len() as f64).sqrt();
+                self.mismatch.resize(index + 1, size);
+                start = end;
+            }
+        }
+    }
+
+    /// The enclosure bounds the growth, but for wide stencils far too high; the probe sees only how
+    /// much the coefficients vary on average.
+    fn margin<T: Scalar>(&self, task: &Task<'_, '_, T>) -> f64 {
+        let (operator, tau) = (task.job.operator, task.job.tau);
+        let bound = match (operator.enclosure(), operator.symmetry()) {
+            (Some(enclosure), _) => Some(enclosure.scaled(tau).max().re),
+            (_, Symmetry::Hermitian) if tau.re == 0.0 => Some(0.0),
+            (_, Symmetry::SkewHermitian) if tau.im == 0.0 => Some(0.0),
+            _ => None,
+        };
+        let spread = self.mismatch[0];
+        bound.map_or(3.0 * spread, |bound| (bound - self.fastest).max(0.0).min(10.0 * spread))
+    }
+
+    /// How much of a steady defect, in modes with this `rate`, has become error by the time `s`.
+    pub fn survival(&self, rate: f64, s: f64) -> f64 {
+        let rate = if self.is_trusted {
+            rate + self.margin
+        } else {
+            (self.fastest + self.margin).max(0.0)
+        };
+        s * phi(1, s * rate)
+    }
+}

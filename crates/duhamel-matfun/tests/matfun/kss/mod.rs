@@ -1,0 +1,6 @@
+//! Krylov subspace spectral methods.
+
+mod automatic;
+mod grid;
+mod quadrature;
+mod stepper;
