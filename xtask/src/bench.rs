@@ -8,7 +8,11 @@ use crate::{Result, cargo, execute, root, timings};
 ///
 /// A target that uses criterion gets its timings gathered in a table. Any other prints its own
 /// results, and writes its plots to `target/bench/`.
-const BENCHMARKS: &[(&str, &str)] = &[("reading", "reading Matrix Market and .npy files")];
+const BENCHMARKS: &[(&str, &str)] = &[
+    ("kss", "Krylov subspace spectral methods beside the other engines"),
+    ("reading", "reading Matrix Market and .npy files"),
+    ("transforms", "fast transforms, φ tables and shifted solves"),
+];
 
 pub fn list() -> String {
     let line = |(name, about): &(&str, &str)| format!("  {name:16}{about}");

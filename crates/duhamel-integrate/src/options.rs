@@ -2,7 +2,9 @@
 
 use duhamel_linalg::Scalar;
 use duhamel_matfun::EngineKind;
+use duhamel_matfun::kss::Cutoff;
 
+use crate::toolkit::EngineChoice;
 use crate::{Error, Method};
 
 /// The method, tolerances and step limits of a run.
@@ -19,6 +21,7 @@ use crate::{Error, Method};
 pub struct Options {
     pub(crate) method: Method,
     pub(crate) engine: EngineKind,
+    cutoff: Option<Cutoff>,
     rtol: Option<Tolerance>,
     atol: Option<Tolerance>,
     pub(crate) step: Option<f64>,
@@ -33,6 +36,7 @@ impl Default for Options {
         Self {
             method: Method::default(),
             engine: EngineKind::Auto,
+            cutoff: None,
             rtol: None,
             atol: None,
             step: None,
@@ -52,7 +56,12 @@ impl Options {
 
     /// Sets the engine for φ-functions. The default is `auto`.
     pub fn engine(self, engine: EngineKind) -> Self {
-        Self { engine, ..self }
+        Self { engine, cutoff: None, ..self }
+    }
+
+    /// Sets the engine to KSS as published, with a hand-picked `cutoff` and no check of the high modes.
+    pub fn kss_cutoff(self, cutoff: Cutoff) -> Self {
+        Self { engine: EngineKind::Kss, cutoff: Some(cutoff), ..self }
     }
 
     /// Sets the relative tolerance. The default is 1e-6, or 1e-4 in single precision.
@@ -95,6 +104,10 @@ impl Options {
     /// The rate is evaluated on each step's own side of a stop. Those outside the interval are ignored.
     pub fn stops(self, times: impl IntoIterator<Item = f64>) -> Self {
         Self { stops: times.into_iter().collect(), ..self }
+    }
+
+    pub(crate) fn engine_choice(&self) -> EngineChoice {
+        EngineChoice { cutoff: self.cutoff, ..self.engine.into() }
     }
 
     /// The relative and the absolute tolerance for the scalar type.

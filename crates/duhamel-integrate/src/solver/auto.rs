@@ -68,7 +68,7 @@ impl Watch {
             ratios.take_while(|&ratio| ratio <= 2.0 * attempts as f64 && ratio * h <= remaining)
         {
             let (before, budget) = (cx.tally.work, ratio * step_cost);
-            let engine = EngineChoice { kind: engine, budget: Some(budget as u64) };
+            let engine = EngineChoice { budget: Some(budget as u64), ..engine.into() };
             match try_rosenbrock(cx, term, point, ratio * h, engine) {
                 Ok(error) if error > 1.0 => break,
                 Ok(_) if cost(cx.tally.work, before) <= budget => return Some(ratio * h),

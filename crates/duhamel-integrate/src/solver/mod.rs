@@ -104,7 +104,7 @@ impl<'a, T: Scalar> Solver<'a, T> {
                 method = name.parse()?;
             }
         }
-        let driver = Driver::new(&term, &method, options.engine.into(), options.step.is_none())?;
+        let driver = Driver::new(&term, &method, options.engine_choice(), options.step.is_none())?;
         let accuracy = Accuracy::new(term.space, options.tolerances::<T>());
         Ok(Self {
             term,

@@ -1,6 +1,7 @@
 //! Calls to an engine.
 
 use duhamel_linalg::{Operator, Scalar};
+use duhamel_matfun::kss::Cutoff;
 use duhamel_matfun::{Engine, EngineKind, Request};
 
 use super::Tally;
@@ -16,18 +17,19 @@ pub struct EngineChoice {
     pub kind: EngineKind,
     /// The most products in one request, if not the engine's default.
     pub budget: Option<u64>,
+    pub cutoff: Option<Cutoff>,
 }
 
 impl EngineChoice {
     fn build<T: Scalar>(self) -> Engine<T> {
-        let engine = Engine::new(self.kind);
+        let engine = self.cutoff.into_iter().fold(Engine::new(self.kind), Engine::with_cutoff);
         if let Some(budget) = self.budget { engine.with_budget(budget) } else { engine }
     }
 }
 
 impl From<EngineKind> for EngineChoice {
     fn from(kind: EngineKind) -> Self {
-        Self { kind, budget: None }
+        Self { kind, budget: None, cutoff: None }
     }
 }
 

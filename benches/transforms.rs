@@ -1,0 +1,85 @@
+//! Fast transforms, φ tables and shifted solves, each with its time per point.
+
+use criterion::{Criterion, Throughput, criterion_group, criterion_main};
+use duhamel_linalg::Basis::{self, Cosine, Fourier, Sine};
+use duhamel_linalg::{C64, Modes, Scalar, ShiftedSolver, SparseMatrix, Symbol, Transform};
+use duhamel_matfun::PhiTable;
+
+fn measure(
+    criterion: &mut Criterion,
+    group: &str,
+    name: &str,
+    points: usize,
+    mut work: impl FnMut(),
+) {
+    let mut group = criterion.benchmark_group(group);
+    group.throughput(Throughput::Elements(points as u64));
+    group.bench_function(name, |bencher| bencher.iter(&mut work));
+}
+
+fn values<T: Scalar>(len: usize) -> Vec<T> {
+    (0..len).map(|i| T::from_f64((i as f64).sin())).collect()
+}
+
+fn round_trip<T: Scalar>(criterion: &mut Criterion, scalar: &str, shape: &[usize], basis: Basis) {
+    let modes = Modes::new(shape, &vec![basis; shape.len()]).unwrap();
+    let (transform, mut x) = (Transform::<T>::new(&modes), values(modes.dim()));
+    let mut coefficients = x.clone();
+    measure(criterion, "round trip", &format!("{scalar} {basis:?} {shape:?}"), modes.dim(), || {
+        transform.forward(&x, &mut coefficients);
+        transform.inverse(&coefficients, &mut x);
+    });
+}
+
+fn transforms(criterion: &mut Criterion) {
+    for shape in [&[1024][..], &[256, 256], &[1024, 1024], &[96, 96, 96]] {
+        round_trip::<f64>(criterion, "f64", shape, Fourier);
+    }
+    round_trip::<f64>(criterion, "f64", &[3000], Sine);
+    round_trip::<f64>(criterion, "f64", &[300, 300], Cosine);
+    // The factor 11 sends the lines through rustfft one by one.
+    round_trip::<f64>(criterion, "f64", &[297, 297], Cosine);
+    round_trip::<f32>(criterion, "f32", &[256, 256], Fourier);
+    round_trip::<C64>(criterion, "C64", &[256, 256], Fourier);
+}
+
+fn tables(criterion: &mut Criterion) {
+    let modes = Modes::new(&[256, 256], &[Fourier; 2]).unwrap();
+    let heat =
+        Symbol::<f64>::diagonal(&modes, |_, m| C64::from(-(m[0] * m[0] + m[1] * m[1]) as f64));
+    let (mut table, mut weight, points) = (PhiTable::default(), Symbol::default(), modes.dim());
+    measure(criterion, "φ table", "fill to φ₃", points, || table.fill(&heat, &[0.01], 3));
+    measure(criterion, "φ table", "sum", points, || {
+        table.sum([(1.0, 1, 0), (-3.0, 2, 0)], &mut weight)
+    });
+    let (x, mut y) = (values(points), values(points));
+    let terms = [(1.0, &heat, &x[..]), (0.5, &weight, &x)];
+    measure(criterion, "φ table", "two products", points, || Symbol::update(&mut y, 0.0, &terms));
+}
+
+fn solves(criterion: &mut Criterion) {
+    for (name, n, reaches) in
+        [("line", 3000, &[1][..]), ("ring", 3000, &[1, 2999]), ("square", 22_500, &[1, 150])]
+    {
+        let edges = reaches.iter().flat_map(|&reach| (reach..n).map(move |i| (i - reach, i)));
+        let entries =
+            edges.flat_map(|(i, j)| [(i, j, 0.9), (j, i, 1.1), (i, i, -1.1), (j, j, -0.9)]);
+        let (a, b, mut slot) =
+            (SparseMatrix::from_triplets(n, entries).unwrap(), values::<f64>(n), None);
+        measure(criterion, "factor", name, n, || a.factor(10.0, &mut slot).unwrap());
+        a.factor(10.0, &mut slot).unwrap();
+        let (factors, mut x) = (slot.as_mut().unwrap(), b.clone());
+        measure(criterion, "solve", name, n, || {
+            x.copy_from_slice(&b);
+            factors.solve(&mut x).unwrap();
+        });
+    }
+}
+
+fn brief() -> Criterion {
+    let second = std::time::Duration::from_secs(1);
+    Criterion::default().sample_size(20).warm_up_time(second / 4).measurement_time(second)
+}
+
+criterion_group!(name = benches; config = brief(); targets = transforms, tables, solves);
+criterion_main!(benches);
