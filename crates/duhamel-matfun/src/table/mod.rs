@@ -2,6 +2,7 @@
 
 mod block;
 mod groups;
+mod product;
 mod real;
 mod rounding;
 
@@ -40,13 +41,14 @@ pub struct PhiTable<T: Scalar> {
     block: BlockPhi,
     work: Vec<f64>,
     phis: Vec<C64>,
-    scalar: std::marker::PhantomData<T>,
+    spread: product::Spread<T>,
 }
 
 impl<T: Scalar> PhiTable<T> {
     /// Tabulates φ₀ to φₚ of t·`symbol` for each t in `times`.
     pub fn fill(&mut self, symbol: &Symbol<T>, times: &[T], p: usize) {
         self.groups.update(symbol);
+        self.spread.expire();
         self.orders = p + 1;
         let is_complex = symbol.is_complex() || times.iter().any(|t| t.im() != 0.0);
         let size = self.orders * self.width();
