@@ -30,7 +30,8 @@ pub use error::{Cause, Error, Failure};
 pub use method::{Adaptivity, Family, Method, Phi, Tableau, phi};
 pub use options::{Options, Tolerance};
 pub use problem::{
-    Flow, FnProblem, Jacobian, Problem, Scheme, Semilinear, SemilinearProblem, SplitProblem,
+    Flow, FnProblem, Jacobian, MassProblem, Problem, Scheme, Semilinear, SemilinearProblem,
+    SplitProblem,
 };
 pub use report::{Report, Work};
 pub use solver::{

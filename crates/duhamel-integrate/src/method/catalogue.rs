@@ -30,7 +30,7 @@ impl Method {
 
     /// What `auto` takes otherwise.
     pub(crate) fn for_general() -> Self {
-        Self::from_tableau(rosenbrock::exprb43())
+        Self::from_tableau(rosenbrock::exprb54s3())
     }
 
     /// The pair behind [`Flow::Explicit`](crate::Flow::Explicit).
@@ -73,6 +73,7 @@ fn catalogue() -> Vec<Method> {
         tableau(rosenbrock::pexprb43()),
         tableau(rosenbrock::epirk4s3a()),
         tableau(rosenbrock::exprb53s3()),
+        tableau(rosenbrock::exprb54s3()),
         tableau(rosenbrock::exprb54s4()),
         tableau(rosenbrock::epi3()).measured(3),
         tableau(rosenbrock::epirk5s3()).measured(3),

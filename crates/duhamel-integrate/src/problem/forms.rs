@@ -3,6 +3,7 @@
 use duhamel_linalg::{Operator, Scalar, Scratch, Space, vector};
 
 use super::{Problem, Semilinear};
+use crate::Error;
 
 /// The [`Problem`] u′ = Au + g(t, u).
 ///
@@ -45,6 +46,10 @@ impl<T: Scalar> Problem<T> for SemilinearProblem<'_, T> {
         if let Some(rest) = &self.rest {
             add_to(out, &self.scratch, |term| rest.rate(t, u, term));
         }
+    }
+
+    fn validate(&self) -> Result<(), Error> {
+        validate_parts(self.dim(), self.rest.as_slice())
     }
 
     fn space(&self) -> &dyn Space<T> {
@@ -115,6 +120,11 @@ impl<T: Scalar> Problem<T> for SplitProblem<'_, T> {
         }
     }
 
+    fn validate(&self) -> Result<(), Error> {
+        validate_parts(self.dim(), self.complex_form.as_slice())?;
+        validate_parts(self.dim(), &self.parts)
+    }
+
     fn space(&self) -> &dyn Space<T> {
         self.parts[0].space()
     }
@@ -136,6 +146,12 @@ impl<T: Scalar> Problem<T> for SplitProblem<'_, T> {
     fn complex_form(&self) -> Option<&dyn Problem<T::Complex>> {
         self.complex_form.as_deref()
     }
+}
+
+fn validate_parts<T: Scalar>(dim: usize, parts: &[Box<dyn Problem<T> + '_>]) -> Result<(), Error> {
+    parts.iter().try_for_each(|part| {
+        Error::check_size("a part of the problem", dim, part.dim()).and(part.validate())
+    })
 }
 
 /// Adds to `sum` the term that `write` leaves in a spare vector.

@@ -2,12 +2,15 @@
 
 mod closure;
 mod forms;
+mod mass;
 
 use duhamel_linalg::{Euclidean, Operator, Scalar, Space};
 
+use crate::Error;
 pub use closure::FnProblem;
 pub(crate) use forms::add_to;
 pub use forms::{SemilinearProblem, SplitProblem};
+pub use mass::MassProblem;
 
 /// A system u′ = F(t, u).
 ///
@@ -24,6 +27,11 @@ pub trait Problem<T: Scalar>: Sync {
 
     /// Sets `out` to F(`t`, `u`). Where F is undefined it should give NaN, which shrinks the step.
     fn rate(&self, t: f64, u: &[T], out: &mut [T]);
+
+    /// Checks that the problem's own pieces fit together. A solver calls this before all else.
+    fn validate(&self) -> Result<(), Error> {
+        Ok(())
+    }
 
     /// The space that the state is measured in.
     fn space(&self) -> &dyn Space<T> {

@@ -83,6 +83,7 @@ impl<'a, T: Scalar> Solver<'a, T> {
         options: &Options,
         in_use: Option<&str>,
     ) -> Result<Self, Error> {
+        problem.validate()?;
         let term = Term::whole(problem).with(None, vec![problem])?;
         Error::check(term.space.global_dim(term.dim) > 0, "the problem has no unknowns")?;
         let is_ordered = start <= end && (end - start).is_finite();

@@ -87,7 +87,7 @@ impl<T: Scalar> Stepper<T> for Taylor<'_, T> {
             }
             return Ok(());
         };
-        jacobian.update(cx, from.time, u);
+        jacobian.update(&mut cx.tally.work, cx.accuracy.weights(), from.time, u);
         cx.tally.work.products += 1;
         jacobian.operator().apply(&from.rate, power);
         assign(&mut to.values, [(1.0, u), (h, &from.rate), (h * h / 2.0, power)]);

@@ -7,8 +7,10 @@ use serde::{Deserialize, Serialize};
 use super::sized;
 use crate::{Tolerance, Work};
 
-/// The part of the tolerance that one engine call, iteration or sub-flow step may use up.
+/// The part of the tolerance that the steps of a sub-flow, or Newton's iteration, may use up.
 const INNER_SHARE: f64 = 0.1;
+/// The part for one engine call. It is smaller, as the errors of like calls have one sign and add up.
+const ENGINE_SHARE: f64 = 0.01;
 
 /// What a stepper is lent for one step.
 pub struct Context<'a, T: Scalar> {
@@ -85,7 +87,7 @@ impl<'a, T: Scalar> Accuracy<'a, T> {
         self.weigh(u, u);
         let mut sums = [Euclidean.norm(&self.weights).powi(2), u.len() as f64];
         self.space.sum(&mut sums);
-        self.allowance = INNER_SHARE * self.unit(u.len()) / (sums[0] / sums[1]).sqrt();
+        self.allowance = ENGINE_SHARE * self.unit(u.len()) / (sums[0] / sums[1]).sqrt();
     }
 
     pub fn weights(&self) -> &[T::Real] {
@@ -118,7 +120,7 @@ impl<'a, T: Scalar> Accuracy<'a, T> {
 
     /// The (rtol, atol) of an engine request whose result is a whole state of length `n`.
     pub fn for_whole_state(&mut self, n: usize) -> (f64, f64) {
-        let share = INNER_SHARE * self.tightness;
+        let share = ENGINE_SHARE * self.tightness;
         let mut negated = [-self.rtol.least(), -self.atol.least()];
         self.space.max(&mut negated);
         (-share * negated[0], -share * negated[1] * self.unit(n))

@@ -2,7 +2,7 @@
 
 use duhamel_linalg::{Operator, Scalar, Scratch, Space, SparseMatrix};
 
-use super::{Context, Term, assign, sized};
+use super::{Term, assign, sized};
 use crate::{Error, Work};
 
 /// The weights of f(0), f(δ) and f(2δ) in δf′(0). The formula is exact for the quadratic terms of
@@ -37,6 +37,11 @@ fn slope<T: Scalar>([here, near, far]: [T; 3], delta: f64) -> T {
     (near - here) * weight(1) + (far - here) * weight(2)
 }
 
+/// The size that perturbations are measured against: that of the state, unless it is next to nothing.
+fn scale_of<T: Scalar>(size: f64) -> f64 {
+    if size > T::MIN_POSITIVE.sqrt() { size } else { 1.0 }
+}
+
 /// A Jacobian whose every product is a difference of rates. It is linear only over the reals.
 pub struct DifferenceProduct<'a, T: Scalar> {
     term: Term<'a, T>,
@@ -58,8 +63,7 @@ impl<'a, T: Scalar> DifferenceProduct<'a, T> {
         self.t = t;
         u.clone_into(&mut self.u);
         self.term.rate(work, t, u, sized(&mut self.rate, u.len()));
-        let size = self.term.space.norm(u);
-        self.reach = T::EPSILON.sqrt() * if size > 0.0 { size } else { 1.0 };
+        self.reach = T::EPSILON.sqrt() * scale_of::<T>(self.term.space.norm(u));
     }
 }
 
@@ -104,16 +108,17 @@ impl<'a, T: Scalar> DifferenceMatrix<'a, T> {
         Ok(Self { term, fields, matrix, moved: Vec::new(), rates })
     }
 
-    pub fn update(&mut self, cx: &mut Context<'_, T>, t: f64, u: &[T]) {
+    pub fn update(&mut self, work: &mut Work, weights: &[T::Real], t: f64, u: &[T]) {
         let Self { term, fields, matrix, moved, rates } = self;
-        let (points, weights) = (u.len() / *fields, cx.accuracy.weights());
+        let points = u.len() / *fields;
         let (relative, largest) = (T::EPSILON.cbrt(), term.space.max_norm(u));
-        let ceiling = relative * if largest > 0.0 { largest } else { 1.0 };
+        let ceiling = relative * scale_of::<T>(largest);
         let delta = |i: usize| {
-            let least = weights[i].re().recip().clamp(T::EPSILON * ceiling, ceiling);
+            let tolerance = weights.get(i).map_or(ceiling, |weight| weight.re().recip());
+            let least = tolerance.max(T::EPSILON * ceiling).min(ceiling);
             (relative * u[i].modulus() + least).copysign(u[i].re())
         };
-        term.rate(&mut cx.tally.work, t, u, &mut rates[0]);
+        term.rate(work, t, u, &mut rates[0]);
         matrix.update_values(|values| {
             for field in 0..*fields {
                 u.clone_into(moved);
@@ -121,7 +126,7 @@ impl<'a, T: Scalar> DifferenceMatrix<'a, T> {
                     for i in field * points..(field + 1) * points {
                         moved[i] = u[i] + T::from_f64(multiple * delta(i));
                     }
-                    term.rate(&mut cx.tally.work, t, moved, rate);
+                    term.rate(work, t, moved, rate);
                 }
                 for (i, row) in values.chunks_mut(*fields).enumerate() {
                     let samples = rates.each_ref().map(|rate| rate[i]);

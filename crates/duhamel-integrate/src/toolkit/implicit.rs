@@ -1,11 +1,9 @@
 //! The equation z − γf(t, z) = r of an implicit stage.
 
-use duhamel_linalg::{C64, FactorSlot, Revision, Scalar, vector};
+use duhamel_linalg::{Revision, Scalar, vector};
 
-use super::gmres::Gmres;
-use super::linearization::block_size;
-use super::pointwise::PointwiseFactors;
-use super::{Accuracy, Context, Linearization, Recent, Term, sized};
+use super::shifted::Shifted;
+use super::{Accuracy, Context, Linearization, Term, sized};
 use crate::{Cause, Error};
 
 const MAX_ITERATIONS: usize = 25;
@@ -18,25 +16,16 @@ pub struct Implicit<'a, T: Scalar> {
     jacobian: Linearization<'a, T>,
     /// The point that the Jacobian was taken at, unless an iteration has moved it since.
     taken_at: Option<Revision>,
-    factors: Recent<C64, Factors<T>>,
-    gmres: Gmres<T>,
+    shifted: Shifted<T>,
     correction: Vec<T>,
-}
-
-#[derive(Default)]
-struct Factors<T: Scalar> {
-    own: FactorSlot<T>,
-    pointwise: PointwiseFactors<T>,
 }
 
 impl<'a, T: Scalar> Implicit<'a, T> {
     /// `shifts` is the number of values of γ that take turns, and whose factors are kept.
     pub fn new(term: Term<'a, T>, shifts: usize) -> Result<Self, Error> {
         let jacobian = Linearization::new(&term)?;
-        let mut gmres = Gmres::default();
-        gmres.over_reals = jacobian.is_differenced();
-        let factors = Recent::new(shifts);
-        Ok(Self { term, jacobian, taken_at: None, factors, gmres, correction: Vec::new() })
+        let shifted = Shifted::new(&term, jacobian.is_differenced(), shifts);
+        Ok(Self { term, jacobian, taken_at: None, shifted, correction: Vec::new() })
     }
 
     /// Takes the Jacobian for a step from the point with this `stamp`.
@@ -49,8 +38,8 @@ impl<'a, T: Scalar> Implicit<'a, T> {
     }
 
     fn relinearize(&mut self, cx: &mut Context<'_, T>, t: f64, u: &[T]) {
-        self.jacobian.update(cx, t, u);
-        self.factors.clear();
+        self.jacobian.update(&mut cx.tally.work, cx.accuracy.weights(), t, u);
+        self.shifted.clear();
         self.taken_at = None;
     }
 
@@ -121,26 +110,13 @@ impl<'a, T: Scalar> Implicit<'a, T> {
         rtol: f64,
         x: &mut [T],
     ) -> Result<(), Cause> {
-        let (operator, work) = (self.jacobian.operator(), &mut cx.tally.work);
-        work.solves += 1;
-        let solver = operator.shifted().filter(|_| self.term.pointwise_fields().is_none());
-        let blocks = block_size(&self.term).filter(|_| !(T::IS_COMPLEX && self.gmres.over_reals));
-        if let Some(solver) = solver {
-            let factors = self.factors.get(gamma.to_c64(), |factors| {
-                work.factorizations += 1;
-                solver.factor(gamma, &mut factors.own)
-            })?;
-            factors.own.as_mut().ok_or(duhamel_linalg::Error::Singular)?.solve(x)?;
-        } else if let Some(fields) = blocks {
-            let factors = self.factors.get(gamma.to_c64(), |factors| {
-                work.factorizations += 1;
-                work.products += fields as u64;
-                factors.pointwise.factor(operator, fields, gamma)
-            })?;
-            factors.pointwise.solve(x);
-        } else {
-            self.gmres.solve(work, operator, gamma, (rtol, 0.1 * cx.accuracy.allowance), x)?;
-        }
-        Ok(())
+        let tolerances = (rtol, cx.accuracy.allowance);
+        Ok(self.shifted.solve(
+            &mut cx.tally.work,
+            self.jacobian.operator(),
+            gamma,
+            tolerances,
+            x,
+        )?)
     }
 }

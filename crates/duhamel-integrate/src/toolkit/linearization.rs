@@ -2,10 +2,10 @@
 
 use duhamel_linalg::{Enclosure, Operator, Scalar, Scratch, Space, SparseMatrix};
 
+use super::Term;
 use super::differences::{DifferenceMatrix, DifferenceProduct};
-use super::{Context, Term};
 use crate::problem::add_to;
-use crate::{Error, Jacobian};
+use crate::{Error, Jacobian, Work};
 
 /// Up to this size a system is cheap to treat as one dense block.
 pub const SMALL: usize = 64;
@@ -76,18 +76,18 @@ impl<'a, T: Scalar> Linearization<'a, T> {
         self.pieces.iter().any(|piece| matches!(piece, Piece::Product(_)))
     }
 
-    /// Moves to the state (`t`, `u`), near which the context's weights must be set.
-    pub fn update(&mut self, cx: &mut Context<'_, T>, t: f64, u: &[T]) {
+    /// Moves to the state (`t`, `u`), where the tolerances have these `weights`, if any are known.
+    pub fn update(&mut self, work: &mut Work, weights: &[T::Real], t: f64, u: &[T]) {
         if self.is_constant() && (self.merged.is_some() || self.pieces.len() < 2) {
             return;
         }
-        cx.tally.work.jacobians += 1;
+        work.jacobians += 1;
         for piece in &mut self.pieces {
             match piece {
                 Piece::Constant(_) => {}
                 Piece::Given(jacobian) => jacobian.update(t, u),
-                Piece::Matrix(differences) => differences.update(cx, t, u),
-                Piece::Product(differences) => differences.update(&mut cx.tally.work, t, u),
+                Piece::Matrix(differences) => differences.update(work, weights, t, u),
+                Piece::Product(differences) => differences.update(work, t, u),
             }
         }
         let matrices = self.pieces.iter().map(|piece| piece.operator().matrix());
@@ -97,7 +97,9 @@ impl<'a, T: Scalar> Linearization<'a, T> {
         {
             self.merged =
                 self.merged.take().or_else(|| Merged::new(self.dim, matrices.clone().flatten()));
-            self.merged.iter_mut().for_each(|merged| merged.refill(matrices.clone().flatten()));
+            if let Some(merged) = &mut self.merged {
+                merged.refill(matrices.flatten().map(|matrix| (T::one(), matrix)));
+            }
         }
     }
 
@@ -163,13 +165,14 @@ impl<T: Scalar> Merged<T> {
         Some(Self { places: places.collect::<Option<_>>()?, matrix })
     }
 
-    pub fn refill<'m>(&mut self, matrices: impl Iterator<Item = &'m SparseMatrix<T>>) {
+    /// Sets the sum to Σ cA over the `terms` (c, A).
+    pub fn refill<'m>(&mut self, terms: impl Iterator<Item = (T, &'m SparseMatrix<T>)>) {
         self.matrix.update_values(|sum| {
             sum.fill(T::zero());
             let mut places = self.places.iter();
-            for matrix in matrices {
+            for (factor, matrix) in terms {
                 let entries = matrix.values().iter().zip(&mut places);
-                entries.for_each(|(&value, &place)| sum[place as usize] += value);
+                entries.for_each(|(&value, &place)| sum[place as usize] += factor * value);
             }
         });
     }

@@ -2,13 +2,13 @@
 
 mod accuracy;
 mod differences;
-mod gmres;
 mod implicit;
 mod linearization;
 mod pointwise;
 mod polynomial;
 mod propagator;
 mod recent;
+mod shifted;
 mod term;
 mod views;
 
@@ -17,7 +17,7 @@ use duhamel_linalg::{Scalar, vector};
 pub use self::accuracy::{Accuracy, Context, Tally};
 pub use self::differences::{DifferenceProduct, time_derivative};
 pub use self::implicit::Implicit;
-pub use self::linearization::Linearization;
+pub use self::linearization::{Linearization, Merged};
 pub use self::polynomial::{lagrange_derivatives, lobatto_nodes};
 pub use self::propagator::{EngineChoice, Propagator};
 pub use self::recent::Recent;

@@ -76,7 +76,7 @@ impl<T: Scalar> Propagator<T> {
         self.real_times.extend(self.times.iter().map(|time| time.cast::<T::Real>()));
         let mut parts = [&[][..]; MAX_VECTORS];
         parts.iter_mut().zip(vectors).for_each(|(parts, vector)| *parts = T::parts(vector));
-        let (operator, parts) = (OverReals::new(operator), &parts[..vectors.len()]);
+        let (operator, parts) = (OverReals::new(operator, T::one()), &parts[..vectors.len()]);
         call(engine, tally, &operator, &self.real_times, parts, tolerances, T::parts_mut(out))
     }
 }

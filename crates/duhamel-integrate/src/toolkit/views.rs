@@ -1,6 +1,6 @@
 //! Spaces and operators seen on other vectors than their own.
 
-use duhamel_linalg::{Operator, Scalar, Space};
+use duhamel_linalg::{Operator, Scalar, Space, vector};
 
 /// The plain inner product of vectors that are spread over processes as those of this space are.
 pub struct Inherited<'a, T>(pub &'a dyn Space<T>);
@@ -26,12 +26,14 @@ impl<T: Scalar, U: Scalar> Space<U> for Inherited<'_, T> {
 /// A map of complex vectors that is linear only over the reals, as an operator on their parts.
 pub struct OverReals<'a, T> {
     map: &'a dyn Operator<T>,
+    factor: T,
     space: Inherited<'a, T>,
 }
 
 impl<'a, T: Scalar> OverReals<'a, T> {
-    pub fn new(map: &'a dyn Operator<T>) -> Self {
-        Self { map, space: Inherited(map.space()) }
+    /// `factor` times the `map`.
+    pub fn new(map: &'a dyn Operator<T>, factor: T) -> Self {
+        Self { map, factor, space: Inherited(map.space()) }
     }
 }
 
@@ -41,7 +43,11 @@ impl<T: Scalar> Operator<T::Real> for OverReals<'_, T> {
     }
 
     fn apply(&self, x: &[T::Real], y: &mut [T::Real]) {
-        self.map.apply(bytemuck::cast_slice(x), bytemuck::cast_slice_mut(y));
+        let y = bytemuck::cast_slice_mut(y);
+        self.map.apply(bytemuck::cast_slice(x), y);
+        if !self.factor.is_one() {
+            vector::scale(y, self.factor);
+        }
     }
 
     fn space(&self) -> &dyn Space<T::Real> {

@@ -66,6 +66,17 @@ pub fn exprb53s3() -> Tableau {
         .embedded(3, [phi(1), 2.0 * phi(3), 150.0 / 81.0 * phi(3)])
 }
 
+/// [`exprb53s3`] with an estimate from the defect of its dense output at the end of the step.
+///
+/// The weights treat the nonlinear remainder as a cubic in time, and the defect is how far that
+/// misses the remainder of the next state. Other estimates share their stages, and so the errors of
+/// those, with the solution: on a very stiff problem they can be ten times too small.
+pub fn exprb54s3() -> Tableau {
+    let defect = [0.0, 1.0, -125.0 / 81.0, 1.0];
+    Tableau { name: "exprb54s3".into(), ..exprb53s3() }
+        .estimate(4, defect.map(|w| 2.0 * w * phi(1)))
+}
+
 /// Luan and Ostermann (2014).
 pub fn exprb54s4() -> Tableau {
     Tableau::rosenbrock("exprb54s4", 5)

@@ -2,8 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-/// The error that steps aim at, with 1 the most that is accepted.
-const TARGET: f64 = 0.55;
+/// The error that steps aim at, with 1 the most that is accepted. Aiming low makes rejections rare,
+/// which saves more than the shorter steps cost.
+const TARGET: f64 = 0.2;
 /// A step that may grow by less than this is held, where a change has a price.
 const WORTH_GROWING: f64 = 1.2;
 const MAX_GROWTH: f64 = 10.0;
@@ -53,7 +54,7 @@ impl Controller {
     pub fn reject(&mut self, size: f64, error: f64, power: f64) {
         // After one failure the error has shown that it does not follow its power.
         let power = if self.failures > 0 { power.min(2.0) } else { power };
-        self.size = size * (0.8 * TARGET / error).powf(power.recip()).max(MAX_SHRINK);
+        self.size = size * (TARGET / error).powf(power.recip()).max(MAX_SHRINK);
         self.failures += 1;
     }
 }

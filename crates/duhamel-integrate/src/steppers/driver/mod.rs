@@ -105,6 +105,11 @@ impl<'a, T: Scalar> Driver<'a, T> {
             if cx.accuracy.allowance * TOO_LOOSE >= self.allowance {
                 break;
             }
+            // A sum that cancels this far is mostly rounding, which only a shorter step avoids.
+            let rounding = 64.0 * T::EPSILON * cx.accuracy.space.norm(&self.from.values);
+            if rounding > cx.accuracy.allowance && self.estimate != Estimate::None {
+                return Ok(rounding / cx.accuracy.allowance);
+            }
             error = self.measure(cx, step)?;
         }
         if error <= 1.0 && !is_last {

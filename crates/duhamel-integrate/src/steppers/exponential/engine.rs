@@ -164,7 +164,7 @@ impl<'a, T: Scalar> Exponential<'a, T> {
         }
         let Linear::Jacobian(jacobian, taken_at) = &mut self.linear else { return };
         if taken_at.replace(from.stamp) != Some(from.stamp) {
-            jacobian.update(cx, from.time, &from.values);
+            jacobian.update(&mut cx.tally.work, cx.accuracy.weights(), from.time, &from.values);
         }
         self.sources.drift.clear();
         if !self.term.is_autonomous() && !step.is_frozen() {
@@ -204,6 +204,33 @@ impl<'a, T: Scalar> Exponential<'a, T> {
             results.iter().map(|&(w, call, node)| (w, &self.results[call][node * n..][..n]));
         assign(out, results.chain(direct));
         Ok(())
+    }
+
+    /// Whether the differences moved the next state by more than half of what the linearisation did.
+    ///
+    /// The estimate then means nothing, however small it is. A species far below its tolerance can be
+    /// thrown negative in this way, where kinetics blow up.
+    fn overcorrects(&mut self, cx: &Context<'_, T>, from: &Point<T>, to: &Point<T>) -> bool {
+        let (n, results) = (self.term.dim, self.plan.rows[self.states - 1].results.iter());
+        let is_correction = |call: usize| {
+            self.plan.calls[call]
+                .summands
+                .iter()
+                .all(|term| matches!(term.source, Source::Difference(_)))
+        };
+        let corrections = results.filter(|result| is_correction(result.1));
+        if matches!(self.linear, Linear::Constant(_)) {
+            return false;
+        }
+        let (correction, linear) = sized(&mut self.spare, 2 * n).split_at_mut(n);
+        assign(
+            correction,
+            corrections.map(|&(w, call, node)| (w, &self.results[call][node * n..][..n])),
+        );
+        assign(linear, [(1.0, &to.values[..]), (-1.0, &from.values), (-1.0, correction)]);
+        let (size, space) = (cx.accuracy.norm(correction), cx.accuracy.space);
+        size > (0.5 * cx.accuracy.norm(linear)).max(1e-4)
+            && space.norm(correction) > T::EPSILON.sqrt() * space.norm(&from.values)
     }
 
     /// Turns the rate that stands in place of the difference of a `stage` into that difference.
@@ -262,6 +289,9 @@ impl<T: Scalar> Stepper<T> for Exponential<'_, T> {
         self.assemble(cx, h, from, last, &mut to.values)?;
         if error.is_empty() {
             return Ok(());
+        }
+        if self.overcorrects(cx, from, to) {
+            return Err(Cause::NoConvergence("the correction to the linearised step"));
         }
         if self.error_needs_next {
             self.prepare(cx, to);

@@ -6,6 +6,9 @@
 use super::Rows;
 use crate::method::{Form, Row};
 
+/// How much an error in a stage or in the estimate counts, beside one in the next state.
+const SIDE_STAKE: f64 = 0.05;
+
 /// A vector that a row acts on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Source {
@@ -33,7 +36,7 @@ pub struct Summand {
 pub struct Call {
     pub summands: Vec<Summand>,
     pub nodes: Vec<f64>,
-    /// The largest factor that a result is multiplied by, and its error with it.
+    /// The most that an error in a result counts: its factor in a row, times the stake of that row.
     pub gain: f64,
 }
 
@@ -65,8 +68,11 @@ enum Grouping {
 
 impl Plan {
     pub fn new(rows: &Rows<'_>, form: Form) -> Self {
-        let states = rows.states.iter().map(|row| (row.node, summands(row, form, true)));
-        let error = rows.error.iter().map(|row| (1.0, summands(row, form, false)));
+        let stake = |index| if index == rows.states.len() { 1.0 } else { SIDE_STAKE };
+        let states = (1..)
+            .zip(&rows.states)
+            .map(|(index, row)| (row.node, stake(index), summands(row, form, true)));
+        let error = rows.error.iter().map(|row| (1.0, SIDE_STAKE, summands(row, form, false)));
         let rows: Vec<_> = states.chain(error).collect();
         let plans = [Grouping::Differences, Grouping::All, Grouping::EachSource]
             .map(|by| Self::grouped(&rows, by));
@@ -75,16 +81,17 @@ impl Plan {
 
     /// The weights alone, as one call with one node.
     pub fn dense(weights: &Row, form: Form) -> Self {
-        Self::grouped(&[(1.0, summands(weights, form, true))], Grouping::All)
+        Self::grouped(&[(1.0, 1.0, summands(weights, form, true))], Grouping::All)
     }
 
-    fn grouped(rows: &[(f64, Vec<Summand>)], grouping: Grouping) -> Self {
+    /// The plan for `rows` of (node, stake, terms).
+    fn grouped(rows: &[(f64, f64, Vec<Summand>)], grouping: Grouping) -> Self {
         let group = |term: &Summand| match (grouping, term.source) {
             (Grouping::All, _) | (Grouping::Differences, Source::Difference(_)) => None,
             (_, source) => Some(source),
         };
         let mut plan = Self::default();
-        for (node, terms) in rows {
+        for (node, stake, terms) in rows {
             let mut row = Assembly { node: *node, ..Assembly::default() };
             let mut terms = terms.clone();
             terms.sort_by(|a, b| {
@@ -98,7 +105,7 @@ impl Plan {
                     };
                     row.direct.extend(piece.iter().map(value));
                 } else {
-                    row.results.push(plan.include(piece));
+                    row.results.push(plan.include(piece, *stake));
                 }
             }
             plan.rows.push(Assembly { calls: plan.calls.len(), ..row });
@@ -107,7 +114,7 @@ impl Plan {
     }
 
     /// Finds or adds the call that gives a `piece` whose terms have one node.
-    fn include(&mut self, piece: &[Summand]) -> (f64, usize, usize) {
+    fn include(&mut self, piece: &[Summand], stake: f64) -> (f64, usize, usize) {
         let node = piece[0].node;
         let scaled = |term: &Summand| term.weight / node.powi(term.k as i32);
         let factor = scaled(&piece[0]);
@@ -124,12 +131,8 @@ impl Plan {
             self.calls.push(Call { summands, nodes: Vec::new(), gain: 0.0 });
         }
         let call = &mut self.calls[index];
-        call.gain = call.gain.max(factor.abs());
-        let place = call.nodes.iter().position(|&known| known == node).unwrap_or(call.nodes.len());
-        if place == call.nodes.len() {
-            call.nodes.push(node);
-        }
-        (factor, index, place)
+        call.gain = call.gain.max(stake * factor.abs());
+        (factor, index, super::place_of(&mut call.nodes, node))
     }
 }
 

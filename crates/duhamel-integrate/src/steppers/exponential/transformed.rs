@@ -1,8 +1,8 @@
-//! Runs a tableau in transform space, where each of its entries is a symbol.
+//! Runs a tableau in transform space, from a table of the φ-functions of the symbol.
 
 use std::convert::Infallible;
 
-use duhamel_linalg::{DiagonalForm, Scalar, Symbol};
+use duhamel_linalg::{DiagonalForm, Scalar};
 use duhamel_matfun::{EngineKind, PhiTable};
 
 use super::Rows;
@@ -19,24 +19,21 @@ pub struct Transformed<'a, T: Scalar> {
     dense: Option<Layout>,
     /// The nodes of the rows that give a state.
     nodes: Vec<f64>,
-    history: usize,
     error_needs_next: bool,
-    table: PhiTable<T>,
-    /// The entries of the layout for each recent step size.
-    symbols: Recent<f64, Vec<Symbol<T>>>,
-    dense_symbols: Vec<Symbol<T>>,
-    /// The coefficients of g at the stages that a step computes.
-    stages: Vec<Vec<T>>,
+    /// The tables for each recent step size.
+    tables: Recent<f64, Tables<T>>,
+    dense_tables: Tables<T>,
+    stages: Stages<T>,
     spare: Vec<T>,
 }
 
-/// Rows in Butcher's form, on the columns u, G₁, G₂, …, whose equal entries are stored once.
+/// weight·φₖ(node·hA)·column, as (weight, k, place of the node, column).
+type Summand = (f64, usize, usize, usize);
+
+/// Rows in Butcher's form, on the columns u, G₁, G₂, …, whose weights lack their factor h.
 #[derive(Default)]
 struct Layout {
-    /// Each entry, and whether it is multiplied by h.
-    entries: Vec<(Phi, bool)>,
-    /// (entry, column) for each term of each row.
-    rows: Vec<Vec<(usize, usize)>>,
+    rows: Vec<Vec<Summand>>,
     nodes: Vec<f64>,
     highest: usize,
 }
@@ -46,80 +43,69 @@ impl Layout {
         let first = row.entries.iter().skip(1).fold(row.entry(0), |sum, entry| sum - entry.clone());
         let state = if is_state { phi(0).at(row.node) } else { Phi::default() };
         let columns = [state, first].into_iter().chain(row.entries.iter().skip(1).cloned());
-        let mut terms = Vec::new();
-        for (column, entry) in columns.enumerate().filter(|(_, entry)| !entry.terms().is_empty()) {
-            for term in entry.terms() {
-                self.highest = self.highest.max(term.k);
-                place_of(&mut self.nodes, term.node);
+        let mut summands = Vec::new();
+        for (column, entry) in columns.enumerate() {
+            for &PhiTerm { k, node, weight } in entry.terms() {
+                self.highest = self.highest.max(k);
+                summands.push((weight, k, super::place_of(&mut self.nodes, node), column));
             }
-            terms.push((place_of(&mut self.entries, (entry, column > 0)), column));
         }
-        self.rows.push(terms);
+        summands.sort_by_key(|&(_, k, node, column)| (node, k, column));
+        self.rows.push(summands);
     }
+}
 
-    /// Fills the `symbols` for a step of size `h`, or for its first fraction `theta`.
-    fn fill<T: Scalar>(
-        &self,
+/// A [`Layout`] at one step size.
+#[derive(Default)]
+struct Tables<T: Scalar> {
+    table: PhiTable<T>,
+    times: Vec<T>,
+    rows: Vec<Vec<Summand>>,
+}
+
+impl<T: Scalar> Tables<T> {
+    /// Makes ready for a step of size `h`, or for its first fraction `theta`.
+    fn fill(
+        &mut self,
         tally: &mut Tally,
-        (table, symbol): (&mut PhiTable<T>, &Symbol<T>),
+        form: &dyn DiagonalForm<T>,
+        layout: &Layout,
         [h, theta]: [f64; 2],
-        symbols: &mut Vec<Symbol<T>>,
     ) {
-        let times: Vec<T> = self.nodes.iter().map(|node| T::from_f64(node * theta * h)).collect();
-        table.fill(symbol, &times, self.highest);
-        tally.work.tables += times.len() as u64;
-        symbols.resize_with(self.entries.len(), Symbol::default);
-        for ((entry, has_step), symbol) in self.entries.iter().zip(symbols) {
-            let term = |&PhiTerm { k, node, weight }: &PhiTerm| {
-                let weight = weight * theta.powi(k as i32) * if *has_step { h } else { 1.0 };
-                (
-                    T::from_f64(weight),
-                    k,
-                    self.nodes.iter().position(|&known| known == node).unwrap_or(0),
-                )
-            };
-            table.sum(entry.terms().iter().map(term), symbol);
+        self.times.clear();
+        self.times.extend(layout.nodes.iter().map(|node| T::from_f64(node * theta * h)));
+        self.table.fill(form.symbol(), &self.times, layout.highest);
+        tally.work.tables += self.times.len() as u64;
+        self.rows.clone_from(&layout.rows);
+        for (weight, k, _, _) in self.rows.iter_mut().flatten().filter(|summand| summand.3 > 0) {
+            *weight *= h * theta.powi(*k as i32);
         }
     }
 
-    fn apply<'x, T: Scalar>(
-        &self,
-        tally: &mut Tally,
-        row: usize,
-        symbols: &[Symbol<T>],
-        column: impl Fn(usize) -> &'x [T],
-        out: &mut [T],
-    ) {
-        let mut terms = [(1.0, &symbols[0], &[][..]); Tableau::MAX_STAGES + 2];
-        for (term, &(entry, index)) in terms.iter_mut().zip(&self.rows[row]) {
-            *term = (1.0, &symbols[entry], column(index));
-        }
+    fn apply(&mut self, tally: &mut Tally, row: usize, columns: &[&[T]], out: &mut [T]) {
         tally.count_call(EngineKind::Transform);
-        Symbol::update(out, T::zero(), &terms[..self.rows[row].len()]);
+        self.table.apply(&self.rows[row], columns, out);
     }
 }
 
-/// The place of `item` in `list`, where it is added if it is new.
-fn place_of<I: PartialEq>(list: &mut Vec<I>, item: I) -> usize {
-    list.iter().position(|known| *known == item).unwrap_or_else(|| {
-        list.push(item);
-        list.len() - 1
-    })
+/// The coefficients of g at the stages after the first.
+struct Stages<T> {
+    /// The number of stages that are earlier points.
+    history: usize,
+    computed: Vec<Vec<T>>,
 }
 
-/// The vector in a column of the layout. `next` is the rate at the end of the step.
-fn column<'x, T>(
-    from: &'x Point<T>,
-    history: usize,
-    stages: &'x [Vec<T>],
-    next: &'x [T],
-    index: usize,
-) -> &'x [T] {
-    match index {
-        0 => &from.coefficients,
-        1 => &from.rate,
-        _ if index - 2 < history => &from.history[index - 2].rate,
-        _ => stages.get(index - 2 - history).map_or(next, Vec::as_slice),
+impl<T> Stages<T> {
+    /// The columns of a [`Layout`]. `next` is the rate at the end of the step.
+    fn columns<'x>(
+        &'x self,
+        from: &'x Point<T>,
+        next: &'x [T],
+    ) -> [&'x [T]; Tableau::MAX_STAGES + 2] {
+        let past = from.history.iter().take(self.history).map(|past| &past.rate);
+        let mut known =
+            [&from.coefficients, &from.rate].into_iter().chain(past).chain(&self.computed);
+        std::array::from_fn(|_| known.next().map_or(next, Vec::as_slice))
     }
 }
 
@@ -141,13 +127,14 @@ impl<'a, T: Scalar> Transformed<'a, T> {
             layout,
             dense: rows.is_dense.then_some(dense),
             nodes: rows.states.iter().map(|row| row.node).collect(),
-            history: tableau.history,
             error_needs_next: rows.error_needs_next,
-            table: PhiTable::default(),
             // Step doubling takes turns with two step sizes.
-            symbols: Recent::new(if estimates { 1 } else { 2 }),
-            dense_symbols: Vec::new(),
-            stages: vec![Vec::new(); rows.states.len() - 1],
+            tables: Recent::new(if estimates { 1 } else { 2 }),
+            dense_tables: Tables::default(),
+            stages: Stages {
+                history: tableau.history,
+                computed: vec![Vec::new(); rows.states.len() - 1],
+            },
             spare: Vec::new(),
         }
     }
@@ -181,24 +168,18 @@ impl<T: Scalar> Stepper<T> for Transformed<'_, T> {
         to: &mut Point<T>,
         error: &mut [T],
     ) -> Result<(), Cause> {
-        let Self { form, rest, layout, stages, history, table, .. } = self;
+        let Self { form, rest, layout, stages, .. } = self;
         let (n, tally) = (rest.dim, &mut cx.tally);
-        let Ok(symbols) = self.symbols.get(step.size, |symbols| {
-            layout.fill(tally, (table, form.symbol()), [step.size, 1.0], symbols);
+        let Ok(tables) = self.tables.get(step.size, |tables| {
+            tables.fill(tally, *form, layout, [step.size, 1.0]);
             Ok::<(), Infallible>(())
         });
         for (row, &node) in self.nodes.iter().enumerate() {
             let coefficients = sized(&mut to.coefficients, n);
-            layout.apply(
-                tally,
-                row,
-                symbols,
-                |j| column(from, *history, stages, &[], j),
-                coefficients,
-            );
+            tables.apply(tally, row, &stages.columns(from, &[]), coefficients);
             tally.work.transforms += 1;
             form.inverse(coefficients, &mut to.values);
-            if let Some(stage) = stages.get_mut(row) {
+            if let Some(stage) = stages.computed.get_mut(row) {
                 let state = [&to.values[..], coefficients];
                 rest.transformed_rate(
                     &mut tally.work,
@@ -214,13 +195,7 @@ impl<T: Scalar> Stepper<T> for Transformed<'_, T> {
                 prepare(*form, rest, tally, to);
                 to.is_prepared = true;
             }
-            layout.apply(
-                tally,
-                self.nodes.len(),
-                symbols,
-                |j| column(from, *history, stages, &to.rate, j),
-                error,
-            );
+            tables.apply(tally, self.nodes.len(), &stages.columns(from, &to.rate), error);
         }
         Ok(())
     }
@@ -235,19 +210,8 @@ impl<T: Scalar> Stepper<T> for Transformed<'_, T> {
     ) -> Result<bool, Cause> {
         let Some(dense) = &self.dense else { return Ok(false) };
         let (tally, coefficients) = (&mut cx.tally, sized(&mut self.spare, out.len()));
-        dense.fill(
-            tally,
-            (&mut self.table, self.form.symbol()),
-            [step.size, theta],
-            &mut self.dense_symbols,
-        );
-        dense.apply(
-            tally,
-            0,
-            &self.dense_symbols,
-            |j| column(from, self.history, &self.stages, &[], j),
-            coefficients,
-        );
+        self.dense_tables.fill(tally, self.form, dense, [step.size, theta]);
+        self.dense_tables.apply(tally, 0, &self.stages.columns(from, &[]), coefficients);
         tally.work.transforms += 1;
         self.form.inverse(coefficients, out);
         Ok(true)

@@ -1,0 +1,256 @@
+//! Problems with a constant mass matrix.
+
+use std::any::Any;
+use std::sync::Arc;
+
+use duhamel_linalg::{
+    Euclidean, FactorSlot, Factorization, Operator, Revision, Scalar, Scratch, ShiftedSolver,
+    SolveCost, Space, SparseMatrix, Symmetry, Weighted,
+};
+
+use super::{Flow, Jacobian, Problem, Semilinear};
+use crate::toolkit::{Linearization, Merged, Term};
+use crate::{Error, Work};
+
+/// The [`Problem`] Mu′ = F(t, u), with a constant, invertible M, as finite elements give it.
+///
+/// It keeps the form of F: if that is semilinear or in parts, so is M⁻¹F. Where the operators of F
+/// are matrices, implicit stages and rational engines factorise M − γJ. A Hermitian M must be
+/// positive definite, and gives the inner product, in which M⁻¹A has the symmetry of A.
+///
+/// ```
+/// use duhamel_integrate::{MassProblem, Options, SemilinearProblem, solve};
+/// use duhamel_linalg::SparseMatrix;
+///
+/// let stiffness = SemilinearProblem::linear(SparseMatrix::from_dense(2, &[-4.0, 1.0, 1.0, -4.0])?);
+/// let problem = MassProblem::new(SparseMatrix::from_dense(2, &[2.0, 1.0, 1.0, 2.0])?, &stiffness)?;
+/// let solution = solve(&problem, &[1.0, 1.0], &[0.0, 1.0], &Options::default())?;
+/// assert!((solution.last()[0] - (-1.0_f64).exp()).abs() < 1e-6);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub struct MassProblem<'a, T: Scalar> {
+    mass: Arc<Mass<T>>,
+    right_side: &'a dyn Problem<T>,
+    linear: Option<Divided<T, &'a dyn Operator<T>>>,
+    rest: Option<Box<Self>>,
+    parts: Vec<Self>,
+}
+
+struct Mass<T: Scalar> {
+    matrix: Arc<SparseMatrix<T>>,
+    space: Option<Weighted<T, Arc<SparseMatrix<T>>>>,
+    factors: Scratch<FactorSlot<T>>,
+}
+
+impl<T: Scalar> Mass<T> {
+    /// Overwrites `x` with M⁻¹`x`, or with NaN if that fails.
+    fn divide(&self, x: &mut [T]) {
+        self.factors.with(|slot| {
+            let is_ready = slot.is_some() || self.matrix.factor_unshifted(slot).is_ok();
+            if !(is_ready && slot.as_mut().is_some_and(|factors| factors.solve(x).is_ok())) {
+                x.fill(T::from_f64(f64::NAN));
+            }
+        });
+    }
+
+    fn space(&self) -> &dyn Space<T> {
+        self.space.as_ref().map_or(&Euclidean, |space| space)
+    }
+}
+
+impl<'a, T: Scalar> MassProblem<'a, T> {
+    /// The problem with M = `mass`, whose F is the rate of `right_side`. A singular M is an error.
+    pub fn new(mass: SparseMatrix<T>, right_side: &'a dyn Problem<T>) -> Result<Self, Error> {
+        right_side.validate()?;
+        Error::check_size("the mass matrix", right_side.dim(), mass.dim())?;
+        let matrix = Arc::new(mass);
+        let is_positive =
+            |i| matrix.position(i, i).is_some_and(|place| matrix.values()[place].re() > 0.0);
+        let gives_norm =
+            matrix.symmetry() == Symmetry::Hermitian && (0..matrix.dim()).all(is_positive);
+        let space = gives_norm.then(|| Weighted::new(Arc::clone(&matrix)));
+        let mass = Arc::new(Mass { matrix, space, factors: Scratch::default() });
+        let mut trial = vec![T::one(); right_side.dim()];
+        mass.divide(&mut trial);
+        let message = "the mass matrix is singular; algebraic equations are not supported";
+        Error::check(Euclidean.max_norm(&trial).is_finite(), message)?;
+        Ok(Self::divided(&mass, right_side))
+    }
+
+    fn divided(mass: &Arc<Mass<T>>, right_side: &'a dyn Problem<T>) -> Self {
+        let form = right_side.semilinear();
+        Self {
+            mass: Arc::clone(mass),
+            right_side,
+            linear: form.map(|form| Divided::new(mass, form.linear)),
+            rest: form.and_then(|form| form.rest).map(|rest| Box::new(Self::divided(mass, rest))),
+            parts: right_side.parts().into_iter().map(|part| Self::divided(mass, part)).collect(),
+        }
+    }
+}
+
+impl<T: Scalar> Problem<T> for MassProblem<'_, T> {
+    fn dim(&self) -> usize {
+        self.right_side.dim()
+    }
+
+    fn rate(&self, t: f64, u: &[T], out: &mut [T]) {
+        self.right_side.rate(t, u, out);
+        self.mass.divide(out);
+    }
+
+    fn space(&self) -> &dyn Space<T> {
+        self.mass.space()
+    }
+
+    fn is_autonomous(&self) -> bool {
+        self.right_side.is_autonomous()
+    }
+
+    fn is_stiff(&self) -> bool {
+        self.right_side.is_stiff()
+    }
+
+    fn jacobian(&self) -> Option<Box<dyn Jacobian<T> + '_>> {
+        let jacobian = Linearization::new(&Term::whole(self.right_side)).ok()?;
+        let is_useful =
+            !jacobian.is_differenced() && self.linear.as_ref().is_none_or(|_| self.rest.is_some());
+        is_useful.then(|| Box::new(Divided::new(&self.mass, jacobian)) as _)
+    }
+
+    fn time_derivative(&self, t: f64, u: &[T], out: &mut [T]) -> bool {
+        self.right_side.time_derivative(t, u, out).then(|| self.mass.divide(out)).is_some()
+    }
+
+    fn semilinear(&self) -> Option<Semilinear<'_, T>> {
+        Some(Semilinear::new(self.linear.as_ref()?, self.rest.as_deref().map(|rest| rest as _)))
+    }
+
+    fn parts(&self) -> Vec<&dyn Problem<T>> {
+        self.parts.iter().map(|part| part as _).collect()
+    }
+
+    fn flow(&self) -> Flow<'_, T> {
+        match self.right_side.flow() {
+            Flow::Exact(_) => Flow::Auto,
+            numerical => numerical,
+        }
+    }
+}
+
+/// M⁻¹K, for the K that a source holds.
+struct Divided<T: Scalar, S> {
+    mass: Arc<Mass<T>>,
+    source: S,
+    /// Names this operator, and so the pattern of M − γK.
+    pattern: Revision,
+    revision: Revision,
+}
+
+trait Source<T: Scalar>: Sync {
+    fn get(&self) -> &dyn Operator<T>;
+}
+
+impl<T: Scalar> Source<T> for &dyn Operator<T> {
+    fn get(&self) -> &dyn Operator<T> {
+        *self
+    }
+}
+
+impl<T: Scalar> Source<T> for Linearization<'_, T> {
+    fn get(&self) -> &dyn Operator<T> {
+        self.operator()
+    }
+}
+
+impl<T: Scalar, S: Source<T>> Divided<T, S> {
+    fn new(mass: &Arc<Mass<T>>, source: S) -> Self {
+        let revision = Revision::fresh();
+        Self { mass: Arc::clone(mass), source, pattern: revision, revision }
+    }
+}
+
+impl<T: Scalar> Jacobian<T> for Divided<T, Linearization<'_, T>> {
+    fn update(&mut self, t: f64, u: &[T]) {
+        self.source.update(&mut Work::default(), &[], t, u);
+        self.revision = Revision::fresh();
+    }
+
+    fn operator(&self) -> &dyn Operator<T> {
+        self
+    }
+}
+
+impl<T: Scalar, S: Source<T>> Operator<T> for Divided<T, S> {
+    fn dim(&self) -> usize {
+        self.source.get().dim()
+    }
+
+    fn apply(&self, x: &[T], y: &mut [T]) {
+        self.source.get().apply(x, y);
+        self.mass.divide(y);
+    }
+
+    fn space(&self) -> &dyn Space<T> {
+        self.mass.space()
+    }
+
+    fn symmetry(&self) -> Symmetry {
+        let carries_over = self.mass.space.is_some() && self.source.get().space().is_euclidean();
+        if carries_over { self.source.get().symmetry() } else { Symmetry::Unknown }
+    }
+
+    fn shifted(&self) -> Option<&dyn ShiftedSolver<T>> {
+        self.source.get().matrix().map(|_| self as _)
+    }
+
+    fn revision(&self) -> Option<Revision> {
+        Some(self.revision)
+    }
+}
+
+impl<T: Scalar, S: Source<T>> ShiftedSolver<T> for Divided<T, S> {
+    fn factor(&self, gamma: T, slot: &mut FactorSlot<T>) -> Result<(), duhamel_linalg::Error> {
+        let unsupported = duhamel_linalg::Error::Unsupported("a matrix for M − γK");
+        let matrices = [&*self.mass.matrix, self.source.get().matrix().ok_or(unsupported.clone())?];
+        let earlier =
+            slot.take().and_then(|any| (any as Box<dyn Any>).downcast::<Pencil<T>>().ok());
+        let mut pencil = match earlier.filter(|pencil| pencil.pattern == self.pattern) {
+            Some(pencil) => pencil,
+            None => Box::new(Pencil {
+                pattern: self.pattern,
+                mass: Arc::clone(&self.mass.matrix),
+                sum: Merged::new(self.dim(), matrices.into_iter()).ok_or(unsupported)?,
+                factors: None,
+                spare: Vec::new(),
+            }),
+        };
+        pencil.sum.refill([T::one(), -gamma].into_iter().zip(matrices));
+        pencil.sum.matrix.factor_unshifted(&mut pencil.factors)?;
+        *slot = Some(pencil);
+        Ok(())
+    }
+
+    /// A product already holds a solve with M, which is about as dear as one with M − γK.
+    fn cost(&self) -> Option<SolveCost> {
+        let cost = self.source.get().matrix()?.cost()?;
+        Some(SolveCost::new(cost.factor / (1.0 + cost.solve), 1.0))
+    }
+}
+
+/// Solves with I − γM⁻¹K, whose inverse is (M − γK)⁻¹M.
+struct Pencil<T: Scalar> {
+    pattern: Revision,
+    mass: Arc<SparseMatrix<T>>,
+    sum: Merged<T>,
+    factors: FactorSlot<T>,
+    spare: Vec<T>,
+}
+
+impl<T: Scalar> Factorization<T> for Pencil<T> {
+    fn solve(&mut self, x: &mut [T]) -> Result<(), duhamel_linalg::Error> {
+        x.clone_into(&mut self.spare);
+        self.mass.apply(&self.spare, x);
+        self.factors.as_mut().ok_or(duhamel_linalg::Error::Singular)?.solve(x)
+    }
+}

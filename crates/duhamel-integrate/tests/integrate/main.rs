@@ -1,0 +1,11 @@
+//! Tests of the public interface, in one binary so that the generic code is compiled once.
+
+mod accuracy;
+mod failures;
+mod forms;
+mod iterative;
+mod problems;
+mod regression;
+mod solver;
+mod splitting;
+mod tableaux;
