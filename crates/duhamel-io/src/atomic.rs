@@ -23,6 +23,29 @@ pub fn check_writable(path: &Path) -> Result<()> {
     Staged::create(path).map(drop).map_err(|error| error.in_file(path))
 }
 
+/// Removes what was left of attempts to write `path` by processes that were killed.
+///
+/// No other process may be writing it.
+pub fn remove_leftovers(path: &Path) {
+    let target = resolved(path);
+    let prefix = prefix(&target);
+    for entry in fs::read_dir(folder_of(&target)).into_iter().flatten().flatten() {
+        if entry.file_name().to_string_lossy().starts_with(&prefix) {
+            fs::remove_file(entry.path()).ok();
+        }
+    }
+}
+
+fn resolved(path: &Path) -> PathBuf {
+    fs::canonicalize(path).unwrap_or_else(|_| path.to_owned())
+}
+
+/// How the temporary files for `target` begin. Its own name might be too long to add to.
+fn prefix(target: &Path) -> String {
+    let name = target.file_name().unwrap_or_default();
+    format!(".duhamel-{:08x}-", crc32fast::hash(name.as_encoded_bytes()))
+}
+
 /// A complete file beside the one that it is to replace. Dropping it removes it.
 pub(crate) struct Staged {
     temporary: TempPath,
@@ -50,7 +73,7 @@ impl Staged {
     }
 
     fn create(path: &Path) -> Result<(File, Self)> {
-        let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+        let target = resolved(path);
         let existing = match fs::metadata(&target) {
             Ok(found) if !found.is_file() => refuse!("this exists, and is not a regular file"),
             Ok(found) if found.permissions().readonly() => refuse!("the file is read-only"),
@@ -64,7 +87,7 @@ impl Staged {
         }
         // The default of `tempfile` is a private file; a result should get the usual permissions.
         let created = tempfile::Builder::new()
-            .prefix(".duhamel-")
+            .prefix(&prefix(&target))
             .suffix(".tmp")
             .make_in(folder, |name| File::create_new(name));
         let (file, temporary) = created?.into_parts();

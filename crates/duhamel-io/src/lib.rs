@@ -36,7 +36,7 @@ mod source;
 mod text;
 
 pub use array::{Array, Values};
-pub use atomic::{check_writable, folder_of, write_atomically};
+pub use atomic::{check_writable, folder_of, remove_leftovers, write_atomically};
 pub use error::Error;
 pub use format::{ArrayFormat, FramesFormat, by_extension};
 pub use frames::{Axis, Field, FrameLayout, Frames};

@@ -10,6 +10,11 @@ use crate::error::{Result, refuse};
 use crate::text::{self, Encoding};
 use crate::{Array, Matrix, csv, limits, market, numpy};
 
+/// The bytes from which the format is told.
+const HEAD: u64 = 1024;
+/// Enough compressed bytes to pass the limit on expansion, at the ratio of a bomb.
+const TRIAL: u64 = 1 << 19;
+
 /// What a file holds.
 pub(crate) enum Content {
     Array(Array),
@@ -23,12 +28,17 @@ pub(crate) fn read<T>(path: &Path, convert: impl FnOnce(Content) -> Result<T>) -
 
 fn open(path: &Path) -> Result<Content> {
     let file = File::open(path)?;
-    let (head, stream) = peek(&file)?;
+    let (head, stream) = peek(&file, HEAD)?;
     if head.starts_with(b"PK\x03\x04") {
         numpy::read_archive(file.try_clone()?)
     } else if head.starts_with(b"\x1f\x8b") {
-        let decoder = MultiGzDecoder::new(Counted { inner: stream, bytes: 0 });
-        let (head, mut stream) = peek(Gunzip { decoder, expanded: 0 })?;
+        let (opening, stream) = peek(stream, TRIAL)?;
+        // A dry run of the opening finds a bomb before any of it is kept. It ends in mid-stream, so
+        // its other errors mean nothing.
+        let mut trial = Gunzip::new(opening.as_slice());
+        io::copy(&mut trial, &mut io::sink()).ok();
+        trial.check()?;
+        let (head, mut stream) = peek(Gunzip::new(stream), HEAD)?;
         let content = read_stream(path, &head, &mut stream)?;
         // The checksum comes last.
         io::copy(&mut stream, &mut io::sink())?;
@@ -59,9 +69,9 @@ fn read_stream(path: &Path, head: &[u8], stream: &mut dyn Read) -> Result<Conten
 }
 
 /// The first bytes of a stream, and the whole of it. This works on pipes too.
-fn peek(mut stream: impl Read) -> io::Result<(Vec<u8>, impl Read)> {
+fn peek(mut stream: impl Read, length: u64) -> io::Result<(Vec<u8>, impl Read)> {
     let mut head = Vec::new();
-    stream.by_ref().take(1024).read_to_end(&mut head)?;
+    stream.by_ref().take(length).read_to_end(&mut head)?;
     Ok((head.clone(), Cursor::new(head).chain(stream)))
 }
 
@@ -82,13 +92,22 @@ struct Gunzip<R> {
     expanded: u64,
 }
 
+impl<R: Read> Gunzip<R> {
+    fn new(stream: R) -> Self {
+        Self { decoder: MultiGzDecoder::new(Counted { inner: stream, bytes: 0 }), expanded: 0 }
+    }
+
+    fn check(&self) -> Result<()> {
+        limits::check_expansion(self.decoder.get_ref().bytes, self.expanded)
+    }
+}
+
 impl<R: Read> Read for Gunzip<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let damaged = |error| io::Error::other(format!("the gzip data is damaged: {error}"));
         let count = self.decoder.read(buffer).map_err(damaged)?;
         self.expanded += count as u64;
-        limits::check_expansion(self.decoder.get_ref().bytes, self.expanded)
-            .map_err(io::Error::other)?;
+        self.check().map_err(io::Error::other)?;
         Ok(count)
     }
 }

@@ -210,6 +210,13 @@ impl Frames {
         }
     }
 
+    /// Finds out now whether [`write`](Self::write) can create `path`, and all that goes with it.
+    pub fn check_writable(path: &Path) -> Result<()> {
+        let format = FramesFormat::of(path)?;
+        crate::check_writable(path)?;
+        if format == FramesFormat::Pvd { vtk::check_writable(path) } else { Ok(()) }
+    }
+
     fn start_of(&self, frame: usize) -> u64 {
         frame as u64 * self.layout.frame_bytes()
     }

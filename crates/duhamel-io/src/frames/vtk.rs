@@ -18,7 +18,7 @@ pub(super) fn write_series(path: &Path, frames: &mut Frames) -> Result<()> {
     if frames.layout.axes.len() > 3 {
         refuse!("a VTK grid has at most three axes");
     }
-    let name = format!("{}_frames", path.file_stem().unwrap_or_default().to_string_lossy());
+    let name = folder_name(path);
     let folder = path.with_file_name(&name);
     fs::create_dir_all(&folder).map_err(|error| crate::Error::from(error).in_file(&folder))?;
     let stage = |frames: &mut Frames| {
@@ -32,6 +32,15 @@ pub(super) fn write_series(path: &Path, frames: &mut Frames) -> Result<()> {
     };
     // This removes the folder only if it is empty.
     stage(frames).inspect_err(|_| drop(fs::remove_dir(&folder)))
+}
+
+pub(super) fn check_writable(path: &Path) -> Result<()> {
+    let folder = path.with_file_name(folder_name(path));
+    if folder.exists() { crate::check_writable(&folder.join(piece_name(0))) } else { Ok(()) }
+}
+
+fn folder_name(path: &Path) -> String {
+    format!("{}_frames", path.file_stem().unwrap_or_default().to_string_lossy())
 }
 
 fn piece_name(frame: usize) -> String {

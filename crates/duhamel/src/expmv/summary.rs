@@ -54,8 +54,8 @@ fn preview(times: &[C64], result: &Array) -> String {
     let all: Vec<C64> = result.values().iter().collect();
     let line = |k: usize| {
         let values = &all[k * length..][..length];
-        let entries = ends(length, 4, |j| complex(values[j]), "…".into());
-        vec![complex(times[k]), number(Euclidean.norm(values)), entries.join("  ")]
+        let entries = ends(length, 3, |j| complex(values[j]), "…".into());
+        [vec![complex(times[k]), number(Euclidean.norm(values))], entries].concat()
     };
     let mut rows = vec![["t", "2-norm", "entries"].map(String::from).to_vec()];
     rows.extend(ends(times.len(), 6, line, vec!["…".into()]));

@@ -59,10 +59,13 @@ impl Figure {
     }
 }
 
+/// A title that is too long ends at its colon, or else wherever it must.
 fn shortened(title: &str, room: f32) -> String {
-    if text_width(title, HEADING_TEXT) <= room {
-        return title.into();
+    let fits = |text: &str| text_width(text, HEADING_TEXT) <= room;
+    if let Some(whole) = [title].into_iter().chain(title.split(':').next()).find(|text| fits(text))
+    {
+        return whole.into();
     }
     let cuts = title.char_indices().map(|(end, _)| format!("{}…", &title[..end]));
-    cuts.take_while(|cut| text_width(cut, HEADING_TEXT) <= room).last().unwrap_or_default()
+    cuts.take_while(|cut| fits(cut)).last().unwrap_or_default()
 }

@@ -45,6 +45,11 @@ impl Format {
     }
 }
 
+/// How many frames make a smooth picture of the history of a problem with so many axes.
+pub fn frames_wanted(axes: usize) -> usize {
+    [2001, 501].get(axes).copied().unwrap_or(101)
+}
+
 /// Draws `frames`, of which there must be at least one. `domain` holds the ends of each axis.
 pub fn write(
     path: &Path,

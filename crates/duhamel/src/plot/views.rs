@@ -20,6 +20,7 @@ const MAX_NAME: usize = 32;
 
 const CURVES: Point = (440.0, 270.0);
 const MAP_SIDE: f64 = 360.0;
+const SLICE_HEIGHT: f64 = 280.0;
 
 pub struct Views<'a> {
     pub title: &'a str,
@@ -34,6 +35,8 @@ pub struct Film {
     ranges: Vec<Range>,
     /// For a system with no axis, the whole course of each field.
     series: Vec<Vec<f64>>,
+    /// For a system with three axes, where each field is sliced.
+    cuts: Vec<Vec<usize>>,
 }
 
 impl Views<'_> {
@@ -58,7 +61,7 @@ impl Views<'_> {
                 _ => {
                     let values = self.values(last, field)?;
                     let colours = Colours::spanning(Range::of(values.iter().copied()));
-                    panels.extend(self.maps(field, &values, colours));
+                    panels.extend(self.maps(field, &values, colours, &self.cuts(&values)));
                 }
             }
         }
@@ -67,7 +70,7 @@ impl Views<'_> {
 
     pub fn film(&mut self) -> Result<Film, Error> {
         let frames = spread(self.count(), MAX_ANIMATION_FRAMES);
-        let (mut ranges, mut series) = (Vec::new(), Vec::new());
+        let (mut ranges, mut series, mut cuts) = (Vec::new(), Vec::new(), Vec::new());
         for field in self.fields() {
             series.push(if self.domain.is_empty() { self.series(field)? } else { Vec::new() });
             let mut range = Range::of(series[field].iter().copied());
@@ -75,12 +78,15 @@ impl Views<'_> {
                 range = range.including(self.values(frame, field)?);
             }
             ranges.push(range);
+            let last = self.values(self.count() - 1, field)?;
+            cuts.push(self.cuts(&last));
         }
         Ok(Film {
             frames,
             colours: ranges.iter().copied().map(Colours::spanning).collect(),
             ranges,
             series,
+            cuts,
         })
     }
 
@@ -99,7 +105,12 @@ impl Views<'_> {
                 }
                 _ => {
                     let values = self.values(frame, field)?;
-                    panels.extend(self.maps(field, &values, film.colours[field]));
+                    panels.extend(self.maps(
+                        field,
+                        &values,
+                        film.colours[field],
+                        &film.cuts[field],
+                    ));
                 }
             }
         }
@@ -179,8 +190,24 @@ impl Views<'_> {
         Ok(Panel { title: self.name(field), across: self.axis(0), up, size: CURVES, content })
     }
 
-    /// The field itself if it has two axes, or its slices through the middle if it has three.
-    fn maps(&self, field: usize, values: &[f64], colours: Colours) -> Vec<Panel> {
+    /// For each of three axes, the slice across it in which the values range most widely, and of
+    /// those the most central. The middle itself is often a plane of symmetry, where all is zero.
+    fn cuts(&self, values: &[f64]) -> Vec<usize> {
+        let shape = self.frames.layout().shape();
+        let cut = |axis: usize| {
+            let (length, mut ranges) = (shape[axis], vec![Range::EMPTY; shape[axis]]);
+            for (k, run) in values.chunks(shape[axis + 1..].iter().product()).enumerate() {
+                ranges[k % length] = ranges[k % length].including(run.iter().copied());
+            }
+            let widest = ranges.iter().map(Range::length).fold(0.0, f64::max);
+            let wide = (0..length).filter(|&k| ranges[k].length() >= 0.99 * widest);
+            wide.min_by_key(|k| k.abs_diff(length / 2)).unwrap_or(length / 2)
+        };
+        if shape.len() == 3 { (0..3).map(cut).collect() } else { Vec::new() }
+    }
+
+    /// The field itself if it has two axes, or its slices at the `cuts` if it has three.
+    fn maps(&self, field: usize, values: &[f64], colours: Colours, cuts: &[usize]) -> Vec<Panel> {
         let shape = self.frames.layout().shape();
         let stride = |axis: usize| shape[axis + 1..].iter().product::<usize>();
         let planes = [(0, 1, 2), (0, 2, 1), (1, 2, 0)].into_iter().take(if shape.len() == 2 {
@@ -190,10 +217,10 @@ impl Views<'_> {
         });
         let map = |(a, b, cut): (usize, usize, usize)| {
             let (mut title, mut start) = (self.name(field), 0);
-            if let Some(middle) = shape.get(cut).map(|length| length / 2) {
+            if let Some(&index) = cuts.get(cut) {
                 title +=
-                    &format!(" at {} = {}", self.axis(cut).name, number(self.points(cut)[middle]));
-                start = middle * stride(cut);
+                    &format!(" at {} = {}", self.axis(cut).name, number(self.points(cut)[index]));
+                start = index * stride(cut);
             }
             let (along_a, along_b) = (stride(a), stride(b));
             let places = (0..shape[a])
@@ -250,9 +277,10 @@ impl Views<'_> {
 
 /// A map has the true proportions of its domain, unless that would make it a sliver.
 fn map_size(aspect: f64, axes: usize) -> Point {
-    let side = if axes == 2 { MAP_SIDE } else { 0.7 * MAP_SIDE };
-    let stretch = aspect.clamp(0.25, 4.0).sqrt();
-    ((side * stretch).round() as f32, (side / stretch).round() as f32)
+    let aspect = aspect.clamp(0.25, 4.0);
+    // Slices stand in a row, so they share their height.
+    let height = if axes == 2 { MAP_SIDE / aspect.sqrt() } else { SLICE_HEIGHT };
+    ((aspect * height).round() as f32, height.round() as f32)
 }
 
 /// At most `most` of the indices below `count`, evenly spread from the first to the last.

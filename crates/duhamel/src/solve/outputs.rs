@@ -2,7 +2,7 @@
 
 use std::path::{self, Path, PathBuf};
 
-use duhamel_io::{FrameLayout, Frames, FramesFormat, check_writable, folder_of, limits};
+use duhamel_io::{FrameLayout, Frames, check_writable, folder_of, limits};
 use duhamel_model::{Model, Problem};
 
 use super::checkpoint::{self, Header};
@@ -20,7 +20,7 @@ pub struct Outputs {
 impl Outputs {
     /// Finds out before the run whether its results can be written.
     pub fn checked(args: &SolveArgs) -> Result<Self> {
-        args.out.as_deref().map(FramesFormat::of).transpose()?;
+        args.out.as_deref().map(Frames::check_writable).transpose()?;
         args.plot.as_deref().map(plot::Format::of).transpose()?;
         let place = |path: &Path| path.canonicalize().or_else(|_| path::absolute(path)).ok();
         let mut taken = vec![place(&args.problem)];
@@ -62,7 +62,7 @@ impl Outputs {
         if let Some(path) = &self.plot {
             let ends =
                 task.problem.grid().axes().map(|(_, axis)| (axis.range().start, axis.range().end));
-            plot::write(path, &task.name(), &ends.collect::<Vec<_>>(), frames)?;
+            plot::write(path, &task.title(), &ends.collect::<Vec<_>>(), frames)?;
         }
         Ok(())
     }
@@ -126,7 +126,10 @@ pub fn open_frames(
     if resumed.is_none() {
         checkpoint::set_aside(checkpoint)?;
     }
-    Ok(Some(Frames::open(layout, &checkpoint::frames_path(checkpoint), stored, checksum)?))
+    let frames = Frames::open(layout, &checkpoint::frames_path(checkpoint), stored, checksum)?;
+    // The lock on the frames shows that no other run is writing this checkpoint.
+    duhamel_io::remove_leftovers(checkpoint);
+    Ok(Some(frames))
 }
 
 fn layout(model: &Model) -> FrameLayout {

@@ -61,6 +61,36 @@ impl Source {
         &self.path
     }
 
+    /// The comment on the first line, or else the name of the file.
+    pub fn title(&self) -> String {
+        let comment = self.typed.lines().next().filter(|line| line.starts_with('#'));
+        let comment = comment.map(|line| line.trim_matches(['#', ' ', '\t']));
+        let is_legible = |text: &&str| {
+            text.starts_with(char::is_alphanumeric) && !text.contains(char::REPLACEMENT_CHARACTER)
+        };
+        let name = || self.path.file_stem().unwrap_or_default().to_string_lossy().into();
+        comment.filter(is_legible).map_or_else(name, String::from)
+    }
+
+    /// The cure for a fault at this byte of [`toml`](Self::toml), if it comes of a common habit.
+    pub fn advice(&self, at: usize) -> Option<&'static str> {
+        let (before, after) = self.strict.as_bytes().split_at_checked(at)?;
+        match (before, after) {
+            ([.., b'0'..=b'9'], [b',', b'0'..=b'9', ..]) => {
+                Some("write a decimal point, not a comma")
+            }
+            _ if before
+                .iter()
+                .rev()
+                .take_while(|&&byte| byte != b'\n')
+                .any(|&byte| byte == b'\\') =>
+            {
+                Some("in a path, write / for each \\")
+            }
+            _ => None,
+        }
+    }
+
     pub fn toml(&self) -> &str {
         &self.strict
     }

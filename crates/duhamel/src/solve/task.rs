@@ -12,9 +12,6 @@ use crate::{input, plot, terminal};
 /// About how many vectors of the size of the state a run holds, with its operators and tables.
 const VECTORS_PER_RUN: f64 = 24.0;
 
-/// The frames for a picture of a history, when the file asks for only the two ends.
-const PICTURE_FRAMES: &str = "101";
-
 pub struct Task {
     pub problem: Problem,
     source: Source,
@@ -40,7 +37,7 @@ impl Task {
             overrides.push(Override {
                 flag: "--plot".into(),
                 key: "time.save".into(),
-                value: PICTURE_FRAMES.into(),
+                value: plot::frames_wanted(problem.grid().shape().len()).to_string(),
             });
             problem = parse(&source, &overrides)?;
         }
@@ -76,9 +73,8 @@ impl Task {
         loaded.map_err(|error| self.explain(&error))
     }
 
-    /// The name of the file, without its folder and extension.
-    pub fn name(&self) -> String {
-        self.source.path().file_stem().unwrap_or_default().to_string_lossy().into()
+    pub fn title(&self) -> String {
+        self.source.title()
     }
 
     /// All that defines the run, a fact to a line. Comments and indentation do not count.
@@ -138,5 +134,13 @@ fn explain(source: &Source, overrides: &[Override], error: &Error) -> Failure {
     };
     let failure =
         if error.is_bad_input() { Failure::input(message) } else { Failure::numerics(message) };
-    error.help().into_iter().fold(failure, |failure, help| failure.and(format!("help: {help}")))
+    let advice = match error.location() {
+        Some(Location::Text(span)) => source.advice(span.start),
+        _ => None,
+    };
+    error
+        .help()
+        .or(advice)
+        .into_iter()
+        .fold(failure, |failure, help| failure.and(format!("help: {help}")))
 }

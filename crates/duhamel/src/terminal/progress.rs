@@ -35,7 +35,11 @@ impl Progress {
         }
         self.next_draw = elapsed + REDRAW;
         let left = elapsed.as_secs_f64() * (1.0 - fraction) / (fraction - self.head_start);
-        let left = if (0.0..1e9).contains(&left) { duration(left.ceil()) } else { "?".into() };
+        let left = if (0.0..1e9).contains(&left) {
+            duration(left.ceil().max(1.0)).replace(".0", "")
+        } else {
+            "?".into()
+        };
         self.bar.set_position((fraction * TICKS as f64) as u64);
         self.bar.set_message(format!("{}, {left} left", status()));
     }

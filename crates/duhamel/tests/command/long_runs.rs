@@ -61,6 +61,7 @@ fn a_run_killed_twice_and_resumed_equals_the_unbroken_one() {
         );
         assert_eq!(resumed.json()["steps"], unbroken["steps"].take());
         assert!(folder.bytes("u.npz") == folder.bytes("whole.npz"), "{method}");
+        assert_eq!(folder.names(), ["c", "c.frames", "p.toml", "u.npz", "whole.npz"]);
     }
 }
 

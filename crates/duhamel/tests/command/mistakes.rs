@@ -28,6 +28,8 @@ fn slips_are_placed_and_the_near_name_is_suggested() {
     assert_refused("dxx(u)", "dxx(u", &["p.toml:8:"]);
     assert_refused("\"sin(x)\"", "{ file = 'short.csv' }", &["p.toml:9:", "[2]", "[16]"]);
     assert_refused("\"sin(x)\"", "{ file = 'absent.npy' }", &["p.toml:9:", "absent.npy"]);
+    assert_refused("0.5", "0,5", &["p.toml:5:10", "decimal point"]);
+    assert_refused("\"sin(x)\"", r#"{ file = "data\u0.npy" }"#, &["p.toml:9:", "write /"]);
     assert_refused("[time]", "[time", &["p.toml:12:"]);
 }
 
@@ -62,6 +64,8 @@ fn an_output_that_cannot_be_written_is_found_before_the_run() {
     let folder =
         Folder::with(&[("p.toml", "fields.u = { rate = 'u^2', initial = 1 }\ntime.end = 2")]);
     std::fs::create_dir(folder.path("folder.npz")).unwrap();
+    folder.write("u_frames", "not a folder");
+    folder.run("solve p.toml --out u.pvd").ends(2, &["u_frames"]);
     for flags in [
         "--out absent/u.npz",
         "--out folder.npz",

@@ -53,6 +53,14 @@ fn a_heat_map_has_x_to_the_right_and_y_upwards() {
 }
 
 #[test]
+fn slices_avoid_planes_where_nothing_happens_and_a_first_comment_is_the_title() {
+    let picture = svg(&format!("# Odd <modes>\n{}", problem(3, "sin(2*pi*x)*(1 + z)")));
+    for label in ["u at x = 0.75", "u at y = 0.583333", "u at z = 0.916667", "Odd &lt;modes&gt;"] {
+        assert!(picture.contains(&format!(">{label}</text>")), "no {label}");
+    }
+}
+
+#[test]
 fn an_animation_has_a_picture_for_each_frame() {
     for axes in 0..4 {
         let bytes = draw(&problem(axes, if axes == 0 { "1" } else { "x" }), "p.gif");
