@@ -22,7 +22,9 @@ impl Values {
     /// The numbers with these `parts`, laid out as [`parts`](Self::parts) returns them.
     pub(crate) fn from_parts(parts: Vec<f64>, complex: bool) -> Self {
         if complex {
-            Self::Complex(parts.chunks_exact(2).map(|z| C64::new(z[0], z[1])).collect())
+            // An allocation of an odd capacity cannot be reused.
+            let copy = |(_, parts): (_, Vec<f64>)| bytemuck::pod_collect_to_vec(&parts);
+            Self::Complex(bytemuck::try_cast_vec(parts).unwrap_or_else(copy))
         } else {
             Self::Real(parts)
         }

@@ -81,8 +81,8 @@ impl Layout {
         mut visit: impl FnMut(usize, usize, usize),
     ) {
         match self {
-            Self::Dense => (0..rows * columns).for_each(|k| visit(k / columns, k % columns, k)),
-            Self::DenseColumns => (0..rows * columns).for_each(|k| visit(k % rows, k / rows, k)),
+            Self::Dense => for_each_cell(rows, columns, visit),
+            Self::DenseColumns => for_each_cell(columns, rows, |j, i, k| visit(i, j, k)),
             Self::Triangle { gap } => (0..columns)
                 .flat_map(|j| (j + gap..rows).map(move |i| (i, j)))
                 .enumerate()
@@ -92,13 +92,8 @@ impl Layout {
             Self::Rows(lines) => lines.for_each(visit),
             Self::Columns(lines) => lines.for_each(|j, i, k| visit(i, j, k)),
             Self::Blocks { blocks, height, width } => blocks.for_each(|i, j, block| {
-                for k in 0..height * width {
-                    visit(
-                        i * height + k / width,
-                        j * width + k % width,
-                        block * height * width + k,
-                    );
-                }
+                let (top, left, first) = (i * height, j * width, block * height * width);
+                for_each_cell(*height, *width, |i, j, k| visit(top + i, left + j, first + k));
             }),
             Self::Diagonals { offsets, length } => {
                 for (diagonal, &offset) in offsets.iter().enumerate() {
@@ -135,6 +130,14 @@ impl Compressed {
                 visit(line, self.indices[k] as usize, k);
             }
         }
+    }
+}
+
+/// Visits the cells of a table row after row, with the count of those before.
+#[inline]
+fn for_each_cell(rows: usize, columns: usize, mut visit: impl FnMut(usize, usize, usize)) {
+    for i in 0..if columns == 0 { 0 } else { rows } {
+        (0..columns).for_each(|j| visit(i, j, i * columns + j));
     }
 }
 
