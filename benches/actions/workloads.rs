@@ -15,13 +15,23 @@ pub struct Workload {
 }
 
 impl Workload {
-    pub fn new(entries: impl IntoIterator<Item = (usize, usize, f64)>, vector: Vec<f64>, time: C64) -> Self {
+    pub fn new(
+        entries: impl IntoIterator<Item = (usize, usize, f64)>,
+        vector: Vec<f64>,
+        time: C64,
+    ) -> Self {
         let matrix = SparseMatrix::from_triplets(vector.len(), entries).unwrap();
         let mut starts = vec![0; vector.len() + 1];
         matrix.entries().for_each(|(i, _, _)| starts[i + 1] += 1);
         (0..vector.len()).for_each(|i| starts[i + 1] += starts[i]);
         let columns = matrix.entries().map(|(_, j, _)| j as u32).collect();
-        Self { starts, columns, values: matrix.values().to_vec(), vector: vector.iter().map(C64::from).collect(), time }
+        Self {
+            starts,
+            columns,
+            values: matrix.values().to_vec(),
+            vector: vector.iter().map(C64::from).collect(),
+            time,
+        }
     }
 
     pub fn into_matrix(self) -> SparseMatrix<f64> {
@@ -30,7 +40,10 @@ impl Workload {
 
     pub fn with_complex_vector(&self) -> Self {
         let reversed = self.vector.iter().rev();
-        Self { vector: self.vector.iter().zip(reversed).map(|(a, b)| a + C64::I * b).collect(), ..self.clone() }
+        Self {
+            vector: self.vector.iter().zip(reversed).map(|(a, b)| a + C64::I * b).collect(),
+            ..self.clone()
+        }
     }
 
     /// The same problem with its unknowns numbered at random.
@@ -46,7 +59,9 @@ impl Workload {
 
 /// A vector with energy in every mode.
 pub fn rough(n: usize) -> Vec<f64> {
-    (0..n as u32).map(|i| f64::from(i.wrapping_mul(i).wrapping_mul(2_654_435_761)) / 2f64.powi(32) - 0.25).collect()
+    (0..n as u32)
+        .map(|i| f64::from(i.wrapping_mul(i).wrapping_mul(2_654_435_761)) / 2f64.powi(32) - 0.25)
+        .collect()
 }
 
 /// Each point of an m × m grid with each of its four directions, and the neighbour there if any.
@@ -83,10 +98,17 @@ pub fn swirl(m: usize, time: f64) -> Workload {
     let entries = links(m).flat_map(|(i, direction, neighbour)| {
         let [x, y] = position(m, i, [0.0; 2]).map(|x| PI * x);
         let speed = direction[0] * x.sin() * y.cos() - direction[1] * x.cos() * y.sin();
-        neighbour.map(|j| (i, j, diffusion - speed * cells / 2.0)).into_iter().chain([(i, i, -diffusion)])
+        neighbour
+            .map(|j| (i, j, diffusion - speed * cells / 2.0))
+            .into_iter()
+            .chain([(i, i, -diffusion)])
     });
     let blob = |[x, y]: [f64; 2]| (-100.0 * ((x - 0.5).powi(2) + (y - 0.25).powi(2))).exp();
-    Workload::new(entries, (0..m * m).map(|i| blob(position(m, i, [0.0; 2]))).collect(), time.into())
+    Workload::new(
+        entries,
+        (0..m * m).map(|i| blob(position(m, i, [0.0; 2]))).collect(),
+        time.into(),
+    )
 }
 
 /// A Heisenberg chain in an uneven field, over the time −i·`time`.
@@ -95,7 +117,11 @@ pub fn spins(sites: usize, time: f64) -> Workload {
     for state in 0..1usize << sites {
         let spin = |k: usize| (state >> k & 1) as f64 - 0.5;
         let field: f64 = (0..sites).map(|k| 0.5 * ((k * k) as f64).cos() * spin(k)).sum();
-        entries.push((state, state, field + (1..sites).map(|k| spin(k - 1) * spin(k)).sum::<f64>()));
+        entries.push((
+            state,
+            state,
+            field + (1..sites).map(|k| spin(k - 1) * spin(k)).sum::<f64>(),
+        ));
         let flips = (1..sites).filter(|&k| spin(k - 1) != spin(k));
         entries.extend(flips.map(|k| (state, state ^ 3 << (k - 1), 0.5)));
     }

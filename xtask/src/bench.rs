@@ -9,6 +9,7 @@ use crate::{Result, cargo, execute, root, timings};
 /// A target that uses criterion gets its timings gathered in a table. Any other prints its own
 /// results, and writes its plots to `target/bench/`.
 const BENCHMARKS: &[(&str, &str)] = &[
+    ("actions", "exp(tA)v: large workloads, the choice of engine, scaling, bandwidth"),
     ("kss", "Krylov subspace spectral methods beside the other engines"),
     ("reading", "reading Matrix Market and .npy files"),
     ("transforms", "fast transforms, φ tables and shifted solves"),

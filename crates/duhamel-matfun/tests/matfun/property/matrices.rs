@@ -75,9 +75,9 @@ impl Maker<'_> {
             }
             NonNormal => {
                 let coupling = self.random.magnitude(-0.5, 1.3);
-                for i in 0..n {
-                    a[i][i] = up_to(1.7) * (self.number() - 1.0) * f64::from(severity > 0.3);
-                    (0..i).for_each(|j| a[j][i] = coupling * self.number());
+                for (i, row) in a.iter_mut().enumerate() {
+                    row[i] = up_to(1.7) * (self.number() - 1.0) * f64::from(severity > 0.3);
+                    row[i + 1..].fill_with(|| coupling * self.number());
                 }
                 if self.random.below(2) == 0 {
                     self.rotate(&mut a, 0.0);
