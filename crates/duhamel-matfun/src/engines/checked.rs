@@ -93,7 +93,8 @@ impl<T: Scalar, A: Attempt<T>> Checked<T, A> {
                 });
             }
             // Rounding errors often lie along one mode, where two of them may well agree by chance.
-            if excess <= 1.0 && (number == 0 || noise <= 1.0 || agreed) {
+            let suspect = noise > 1.0 || (noise > 0.0 && job.survey.badly_scaled);
+            if excess <= 1.0 && (number == 0 || !suspect || agreed) {
                 return Ok(estimate);
             }
             if excess > 1.0 && number > 0 {

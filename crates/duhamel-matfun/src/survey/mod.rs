@@ -18,6 +18,8 @@ const MILD_GROWTH: f64 = 3.0;
 pub(crate) struct Survey {
     /// A box around the numerical range of A, or of A balanced where that is much smaller.
     pub region: Option<Enclosure>,
+    /// Whether that is so. An error that is small in norm may then swamp a whole mode.
+    pub badly_scaled: bool,
     /// Bounds on ‖exp(sM)‖.
     pub growth: Growth,
     /// The whole dimension, over all processes.
@@ -80,7 +82,7 @@ impl Surveyor {
             survey.growth =
                 survey.growth.and((survey.dim as f64).sqrt(), tau.norm() * reading.sum_rate);
             if let Some((balanced, condition)) = reading.balanced {
-                survey.region = Some(balanced);
+                (survey.region, survey.badly_scaled) = (Some(balanced), true);
                 survey.growth = survey.growth.and(condition, rate(balanced));
             }
         }

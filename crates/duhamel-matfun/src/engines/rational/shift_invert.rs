@@ -127,7 +127,7 @@ impl<T: Scalar> ShiftInvert<T> {
         let tail = job.source_factors(0.0).map(|factor| T::Wide::from_f64(factor * unit));
         let first = Augmented { top: job.vector(0), tail: &tail[..job.order()] };
         let norm = self.arnoldi.start(job.space(), first, usize::MAX);
-        let mut size = job.order() + 2 + (job.log_accuracy() / 4.0) as usize;
+        let mut size = job.order() + 1 + (job.log_accuracy() / 4.0) as usize;
         self.results.clear();
         loop {
             while self.arnoldi.size() < size && !self.arnoldi.is_complete() {
@@ -175,7 +175,7 @@ impl<T: Scalar> ShiftInvert<T> {
             } else if m >= MAX_BASIS || self.arnoldi.is_complete() {
                 return Err(meter.unsuitable("its basis does not converge"));
             }
-            size = m + (m / 6).max(3);
+            size = m + (m / 6).max(2);
         }
     }
 

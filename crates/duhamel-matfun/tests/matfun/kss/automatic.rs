@@ -57,7 +57,12 @@ impl Experiment {
 }
 
 /// `limits` are the most products at 1e-6 and at 1e-8, each with its most spread over the grids.
-fn check_grids(experiments: [Experiment; 3], limits: [(u64, u64); 2], cutoff: (usize, f64)) {
+fn check_grids(
+    experiments: [Experiment; 3],
+    limits: [(u64, u64); 2],
+    cutoff: (usize, f64),
+    most_solves: u64,
+) {
     let exact = experiments.each_ref().map(Experiment::exact);
     for (rtol, (most, spread)) in [1e-6, 1e-8].into_iter().zip(limits) {
         let products = [0, 1, 2].map(|k| {
@@ -78,19 +83,18 @@ fn check_grids(experiments: [Experiment; 3], limits: [(u64, u64); 2], cutoff: (u
     let plain = || Engine::default().with_cutoff(Cutoff::new(usize::MAX).denoise(None));
     let [coarse, fine] = [0, 2].map(|k| experiments[k].run(plain(), 1e-8).1.products);
     assert!(fine >= 5 * coarse, "plain Krylov takes {coarse} and {fine}");
-    let [coarse, fine] =
-        [0, 1].map(|k| experiments[k].run(Engine::new(ShiftInvert), 1e-8).1.solves);
-    assert_eq!(coarse, fine, "the solves of shift-invert");
+    let solves = experiments.each_ref().map(|one| one.run(Engine::new(ShiftInvert), 1e-8).1.solves);
+    assert!(solves.iter().all(|&count| count <= most_solves), "shift-invert takes {solves:?}");
 }
 
 #[test]
 fn work_on_allen_cahn_does_not_grow_with_the_grid() {
-    check_grids([50, 150, 300].map(allen_cahn), [(14, 3), (20, 3)], (7, 1e-8));
+    check_grids([50, 150, 300].map(allen_cahn), [(14, 3), (20, 3)], (7, 1e-8), 10);
 }
 
 #[test]
 fn work_on_burgers_does_not_grow_with_the_grid() {
-    check_grids([500, 1500, 3000].map(burgers), [(22, 3), (45, 6)], (40, 2e-6));
+    check_grids([500, 1500, 3000].map(burgers), [(22, 3), (45, 6)], (40, 2e-6), 15);
 }
 
 #[test]

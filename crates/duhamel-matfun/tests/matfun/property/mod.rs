@@ -155,17 +155,6 @@ fn judge<T: Scalar>(seed: u64, problem: &Problem, stored: &dyn Operator<T>, tall
         );
         if let Err(error) = result {
             assert!(!error.is_bad_input(), "{name}: {error}");
-            if std::env::var("SHOW").is_ok() {
-                let k = times.len() - 1;
-                println!(
-                    "REFUSED {name}: {error}; cond {:.0e}",
-                    if kind == EngineKind::Auto && !bare {
-                        problem.conditioning(problem.times[k], &exact[k])
-                    } else {
-                        0.0
-                    }
-                );
-            }
             tally.refused += 1;
             continue;
         }
@@ -223,11 +212,4 @@ fn no_accepted_result_is_wrong() {
 #[ignore = "takes minutes"]
 fn no_accepted_result_is_wrong_in_ten_thousand_trials() {
     trials(0..10_000);
-}
-
-#[test]
-#[ignore = "debug"]
-fn debug_range() {
-    let v = |n| std::env::var(n).unwrap().parse().unwrap();
-    trials(v("FROM")..v("TO"));
 }
