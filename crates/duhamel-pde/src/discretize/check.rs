@@ -1,5 +1,7 @@
 //! What an expression must satisfy to be discretized on a grid.
 
+use std::ops::Range;
+
 use crate::expr::complex::{self, Pair};
 use crate::expr::{Expr, Leaf, LineOp, Memo, Node, Uses};
 use crate::{Direction, Grid, Scheme};
@@ -7,9 +9,13 @@ use crate::{Direction, Grid, Scheme};
 /// The highest order of a derivative along one axis, nested ones taken together.
 const MAX_ORDER: u8 = 12;
 
-/// The order of the highest derivative of a part of `expr` that is `wanted`, in each direction;
-/// `None` if it has no such part.
-pub(crate) fn orders(expr: &Expr, wanted: &dyn Fn(&Expr) -> bool) -> Option<[u8; 3]> {
+/// The order, in each direction, of the highest derivative of these components or, with none named,
+/// of anything. `None` if the expression does not have them.
+pub(crate) fn orders(expr: &Expr, components: Option<Range<usize>>) -> Option<[u8; 3]> {
+    let wanted = |expr: &Expr| match (&components, expr.node()) {
+        (Some(components), Node::Leaf(Leaf::Values(_, c))) => components.contains(c),
+        (components, _) => components.is_none(),
+    };
     let rule = |expr: &Expr, memo: &mut Memo<Option<[u8; 3]>>| {
         let own = |operand: usize| match expr.node() {
             Node::Derivative(orders, _) => *orders,
@@ -54,7 +60,7 @@ pub(super) fn checked(grid: &Grid, fields: usize, expr: &Expr) -> Result<Expr, S
         _ => {}
     });
     for (direction, order) in
-        Direction::ALL.into_iter().zip(orders(&expr, &|_| true).unwrap_or_default())
+        Direction::ALL.into_iter().zip(orders(&expr, None).unwrap_or_default())
     {
         let (limit, what) = match grid.is_chebyshev(direction) {
             true => (2, "a spectral axis that is not periodic takes"),

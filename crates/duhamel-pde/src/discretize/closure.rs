@@ -2,11 +2,15 @@
 
 use duhamel_linalg::C64;
 
+use super::check::orders;
+use super::unknowns::Unknown;
+use crate::expr::Expr;
 use crate::grid::{chebyshev, lagrange};
-use crate::{Axis, Side};
+use crate::{Axis, Equations, Scheme, Side};
 
-/// With the condition these fix a polynomial of degree 4, so a ghost's error is of order 5.
-const EXTRAPOLATED_POINTS: usize = 4;
+/// With the condition these fix a polynomial of degree 5. Degree 4 would keep the order, but
+/// its error at a Neumann end hides the order on grids of ordinary size.
+const EXTRAPOLATED_POINTS: usize = 5;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Closure {
@@ -20,6 +24,34 @@ pub(crate) enum Closure {
     Collocate,
     /// The ends of a Chebyshev axis are extrapolated, for a field that needs no conditions.
     Free,
+}
+
+/// Sets the closure of each field along each axis that is not periodic, to suit the `rates`.
+pub(super) fn choose(equations: &Equations, fields: &mut [Unknown], rates: &[Vec<Expr>]) {
+    let grid = equations.grid();
+    for (direction, _) in grid.axes().filter(|(_, axis)| !axis.is_periodic()) {
+        let k = direction.index();
+        let order = |field: &Unknown| {
+            let rates = rates.iter().flatten().filter(|_| grid.scheme() != Scheme::Fd2);
+            let all = rates.filter_map(|rate| orders(rate, Some(field.components.clone())));
+            all.map(|orders| orders[k]).max().unwrap_or(0)
+        };
+        let orders: Vec<_> = fields.iter().map(order).collect();
+        // Between walls, waves of a first-order system would slowly grow on extrapolated ghosts.
+        let has_data =
+            fields.iter().flat_map(|field| &field.walls[k]).any(|wall| !wall.g.is_zero());
+        let only_reflects = !has_data && orders.iter().all(|&order| order <= 1);
+        for ((field, definition), order) in fields.iter_mut().zip(&equations.fields).zip(orders) {
+            let is_given = definition.conditions[k].iter().any(Option::is_some);
+            field.closures[k] = match grid.scheme() {
+                Scheme::Spectral if order == 0 && !is_given => Closure::Free,
+                Scheme::Spectral => Closure::Collocate,
+                // Higher derivatives need the second condition that mirroring implies.
+                Scheme::Fd4 if order <= 2 && !only_reflects => Closure::Extrapolate,
+                _ => Closure::Mirror,
+            };
+        }
+    }
 }
 
 /// ghost = Σ weight·u + Σ weight·g. Points are numbered from the first inner one.

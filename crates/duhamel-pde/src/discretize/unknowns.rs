@@ -1,11 +1,12 @@
 //! The real components of the fields, and the conditions that they meet.
 
 use std::ops::Range;
+use std::sync::{Arc, OnceLock};
 
 use duhamel_linalg::Basis;
 
-use super::check::{checked, checked_formula, orders, split};
-use super::closure::Closure;
+use super::check::{checked, checked_formula, split};
+use super::closure::{self, Closure};
 use super::upwind;
 use crate::equations::{Definition, Initial};
 use crate::expr::complex::Pair;
@@ -13,7 +14,8 @@ use crate::expr::differentiate::partial;
 use crate::expr::linear::{Affine, Term};
 use crate::expr::{Expr, Leaf, LineOp, Node, Role, Uses};
 use crate::grid::lattice::Lattice;
-use crate::{Condition, Direction, Ends, Equations, Error, Grid, Item, Scheme, Side, Values};
+use crate::operator::Eigenbasis;
+use crate::{Condition, Direction, Ends, Equations, Error, Grid, Item, Side, Values};
 
 /// The condition a·u + b·∂u/∂n = g.
 #[derive(Clone, Debug)]
@@ -30,6 +32,7 @@ pub(crate) struct Unknown {
     pub components: Range<usize>,
     pub walls: [[Wall; 2]; 3],
     pub closures: [Closure; 3],
+    eigenbases: [OnceLock<Option<Arc<Eigenbasis>>>; 3],
 }
 
 /// The layout of a state: one real component after another, each in C order.
@@ -58,18 +61,17 @@ impl Unknown {
 
     /// The transform whose functions meet the conditions along an axis, with zero data.
     pub fn basis(&self, direction: Direction) -> Option<Basis> {
-        let vanishes = |z: &Pair| z.re.is_zero() && z.im.is_zero();
         let walls = &self.walls[direction.index()];
         match self.closures[direction.index()] {
             Closure::Wrap => Some(Basis::Fourier),
-            Closure::Mirror if walls.iter().all(|wall| vanishes(&wall.a)) => Some(Basis::Cosine),
-            Closure::Mirror if walls.iter().all(|wall| vanishes(&wall.b)) => Some(Basis::Sine),
+            Closure::Mirror if walls.iter().all(|wall| wall.a.is_zero()) => Some(Basis::Cosine),
+            Closure::Mirror if walls.iter().all(|wall| wall.b.is_zero()) => Some(Basis::Sine),
             _ => None,
         }
     }
 
     pub fn has_data(&self) -> bool {
-        self.walls.iter().flatten().any(|wall| !wall.g.re.is_zero() || !wall.g.is_real())
+        self.walls.iter().flatten().any(|wall| !wall.g.is_zero())
     }
 }
 
@@ -84,6 +86,42 @@ impl Unknowns {
 
     pub fn owner(&self, component: usize) -> &Unknown {
         &self.fields[self.fields.partition_point(|field| field.components.end <= component)]
+    }
+
+    /// The first field whose conditions along a direction are those of a component, but for their data.
+    pub fn first_alike(&self, component: usize, direction: Direction) -> usize {
+        let k = direction.index();
+        let key = |field: &Unknown| {
+            (field.closures[k], field.walls[k].clone().map(|wall| [wall.a, wall.b]))
+        };
+        let wanted = key(self.owner(component));
+        self.fields.iter().take_while(|field| key(field) != wanted).count()
+    }
+
+    /// The eigenvectors of a field's second derivative along a direction, if they are of use.
+    pub fn eigenbasis(&self, field: usize, direction: Direction) -> Option<&Eigenbasis> {
+        let find = || Eigenbasis::new(self, field, direction).map(Arc::new);
+        self.fields[field].eigenbases[direction.index()].get_or_init(find).as_deref()
+    }
+
+    /// One real line of a field with zero boundary data, if all its lines have the same real conditions.
+    pub fn line(&self, field: usize, direction: Direction) -> Option<Self> {
+        let mut field = Unknown { components: 0..1, ..self.fields[field].clone() };
+        let is_number = |z: &Pair| z.is_real() && z.re.as_number().is_some();
+        field.walls[direction.index()]
+            .iter()
+            .all(|wall| is_number(&wall.a) && is_number(&wall.b))
+            .then_some(())?;
+        field.walls.iter_mut().flatten().for_each(|wall| wall.g = Pair::real(0.0));
+        field.walls = [0; 3].map(|_| field.walls[direction.index()].clone());
+        let grid = Grid::new(self.grid.scheme())
+            .with_axis(direction, self.grid.axis(direction)?.clone())
+            .ok()?;
+        Some(Self {
+            points: Lattice::of_unknowns(&grid, [0; 3]).inner_len(),
+            grid,
+            fields: vec![field],
+        })
     }
 
     /// The unknowns with component c split into 2c and 2c + 1, unless a condition couples two.
@@ -133,12 +171,16 @@ pub(crate) fn real_form(equations: &Equations) -> Result<(Unknowns, Vec<Vec<Expr
         let is_real = |wall: &Wall| wall.a.is_real() && wall.b.is_real() && wall.g.is_real();
         is_complex.push(starts_complex(grid, definition)? || !walls.iter().flatten().all(is_real));
         let name = definition.name.clone();
-        fields.push(Unknown { name, components: 0..0, walls, closures: [Closure::Wrap; 3] });
+        fields.push(Unknown {
+            name,
+            components: 0..0,
+            walls,
+            closures: [Closure::Wrap; 3],
+            eigenbases: Default::default(),
+        });
     }
     let mut parts = split_rates(equations, &mut fields, is_complex)?;
-    for (field, definition) in fields.iter_mut().zip(definitions) {
-        field.closures = closures(grid, field, definition, &parts);
-    }
+    closure::choose(equations, &mut fields, &parts);
     upwind::resolve(grid, &mut parts);
     if grid.dealiased_directions().next().is_some() {
         parts.iter_mut().flatten().for_each(|rate| *rate = dealiased(grid, rate));
@@ -244,28 +286,6 @@ fn without_derivatives(expr: &Expr) -> Expr {
         }
         Node::Along(direction, _, f) => Some(by(&without_derivatives(f), *direction)),
         _ => None,
-    })
-}
-
-fn closures(
-    grid: &Grid,
-    field: &Unknown,
-    definition: &Definition,
-    parts: &[Vec<Expr>],
-) -> [Closure; 3] {
-    let is_field = |expr: &Expr| matches!(expr.node(), Node::Leaf(Leaf::Values(_, c)) if field.components.contains(c));
-    let rates = parts.iter().flatten().filter(|_| grid.scheme() != Scheme::Fd2);
-    let all: Vec<_> = rates.filter_map(|rate| orders(rate, &is_field)).collect();
-    Direction::ALL.map(|direction| {
-        let order = all.iter().map(|orders| orders[direction.index()]).max().unwrap_or(0);
-        let is_given = definition.conditions[direction.index()].iter().any(Option::is_some);
-        match grid.scheme() {
-            _ if grid.axis(direction).is_none_or(|axis| axis.is_periodic()) => Closure::Wrap,
-            Scheme::Spectral if order == 0 && !is_given => Closure::Free,
-            Scheme::Spectral => Closure::Collocate,
-            Scheme::Fd4 if order <= 2 => Closure::Extrapolate,
-            _ => Closure::Mirror,
-        }
     })
 }
 

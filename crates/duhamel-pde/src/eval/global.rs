@@ -2,23 +2,17 @@
 
 use std::f64::consts::TAU;
 
-use duhamel_linalg::{
-    Basis, C64, DiagonalOperator, Euclidean, Modes, Operator, Space, Symbol, vector,
-};
+use duhamel_linalg::{Basis, C64, DiagonalOperator, Euclidean, Modes, Operator, Space, Symbol};
 
 use crate::expr::{LineOp, Node};
-use crate::grid::chebyshev;
 use crate::grid::lattice::Lattice;
-use crate::{Axis, Direction, Scheme};
+use crate::grid::{LineMatrix, chebyshev};
+use crate::{Axis, Scheme};
 
 pub(super) enum Global {
-    Integral {
-        weights: Vec<f64>,
-        values: Vec<f64>,
-    },
+    Integral { weights: Vec<f64>, values: Vec<f64> },
     Fourier(Box<DiagonalOperator<f64>>),
-    /// A dense matrix: by columns along the fastest direction, and by rows along the others.
-    Chebyshev(Direction, Vec<f64>),
+    Chebyshev(LineMatrix),
 }
 
 /// What a spectral derivative, or dealiasing, multiplies the Fourier mode of this number by.
@@ -44,12 +38,11 @@ impl Global {
             }
             Node::Along(direction, LineOp::Spectral(order), _) if grid.is_chebyshev(direction) => {
                 let (axis, n) = (grid.axis(direction)?, lattice.extent(direction));
-                let mut matrix: Vec<_> =
-                    (0..n).flat_map(|i| chebyshev::derivative_row(axis, order, i)).collect();
-                if lattice.stride(direction) == 1 {
-                    matrix = (0..n * n).map(|k| matrix[k % n * n + k / n]).collect();
-                }
-                Some(Self::Chebyshev(direction, matrix))
+                let rows: Vec<_> =
+                    (0..n).map(|i| chebyshev::derivative_row(axis, order, i)).collect();
+                Some(Self::Chebyshev(LineMatrix::new(n, lattice.stride(direction), |i, j| {
+                    rows[i][j]
+                })))
             }
             Node::Along(direction, ref op @ (LineOp::Spectral(_) | LineOp::Dealias), _) => {
                 let (axis, k) =
@@ -80,21 +73,7 @@ impl Global {
             Self::Fourier(operator) => {
                 operator.apply(source, &mut target[margin..][..source.len()])
             }
-            Self::Chebyshev(direction, matrix) => {
-                let (n, stride) = (lattice.extent(*direction), lattice.stride(*direction));
-                target.fill(0.0);
-                for (from, to) in
-                    source.chunks(n * stride).zip(target[margin..].chunks_mut(n * stride))
-                {
-                    if stride == 1 {
-                        vector::add_columns(to, matrix, from);
-                    } else {
-                        for (to, row) in to.chunks_mut(stride).zip(matrix.chunks(n)) {
-                            vector::add_columns(to, from, row);
-                        }
-                    }
-                }
-            }
+            Self::Chebyshev(matrix) => matrix.apply(source, &mut target[margin..][..source.len()]),
         }
     }
 }

@@ -233,17 +233,22 @@ impl Expr {
                 }
                 Node::Product(factors) => {
                     // Each base in turn gives up its multiples, and leaves its rest in its place.
-                    for (base, exponent) in factors {
+                    let mut left = factors.clone();
+                    for (k, (base, exponent)) in factors.iter().enumerate() {
                         let parts = memo.of(base);
                         if parts.rest == *base || !is_whole(*exponent) || *exponent > MAX_POWER {
                             continue;
                         }
                         for _ in 0..*exponent as i32 {
-                            let others = &result.rest / base;
-                            result.add_multiples(&others, &parts.multiples);
-                            result.rest = others * &parts.rest;
+                            left[k].1 -= 1.0;
+                            result.add_multiples(
+                                &Expr::product_of_powers(left.clone()),
+                                &parts.multiples,
+                            );
+                            left.push((parts.rest.clone(), 1.0));
                         }
                     }
+                    result.rest = Expr::product_of_powers(left);
                 }
                 _ => {}
             }

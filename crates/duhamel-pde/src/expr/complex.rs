@@ -11,7 +11,7 @@ use super::{
 };
 use super::{abs, sqrt, tanh};
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Pair {
     pub re: Expr,
     pub im: Expr,
@@ -112,6 +112,10 @@ impl Pair {
 
     pub fn real(re: impl Into<Expr>) -> Self {
         Self::new(re, 0.0)
+    }
+
+    pub fn is_zero(&self) -> bool {
+        self.re.is_zero() && self.is_real()
     }
 
     pub fn is_real(&self) -> bool {

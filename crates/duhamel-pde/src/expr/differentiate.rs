@@ -12,16 +12,17 @@ fn chain_rule(expr: &Expr, change: &mut dyn FnMut(&Expr) -> Expr) -> Expr {
     match expr.node() {
         Node::Sum(_, terms) => Expr::weighted_sum(0.0, terms.iter().map(|(c, e)| (*c, change(e)))),
         Node::Product(factors) => {
-            let by_factor = factors.iter().map(|(base, exponent)| {
+            let by_factor = factors.iter().enumerate().map(|(k, (base, exponent))| {
                 let change = change(base);
                 if change.is_zero() {
-                    change
-                } else if is_whole(*exponent) || *exponent > 1.0 {
-                    *exponent * (expr / base) * change
-                } else {
-                    let slope = finite_or_zero(*exponent * base.pow(exponent - 1.0));
-                    (expr / base.pow(*exponent)) * slope * change
+                    return change;
                 }
+                let mut factors = factors.clone();
+                factors[k] = match is_whole(*exponent) || *exponent > 1.0 {
+                    true => (base.clone(), exponent - 1.0),
+                    false => (finite_or_zero(base.pow(exponent - 1.0)), 1.0),
+                };
+                *exponent * Expr::product_of_powers(factors) * change
             });
             by_factor.sum()
         }

@@ -3,9 +3,11 @@
 mod axis;
 pub(crate) mod chebyshev;
 pub(crate) mod lattice;
+mod line_matrix;
 mod resample;
 
 pub use axis::{Axis, Direction, Ends, Side};
+pub(crate) use line_matrix::LineMatrix;
 pub(crate) use resample::lagrange;
 
 use crate::Error;

@@ -54,7 +54,7 @@ impl Frozen {
         let all =
             rates.iter().enumerate().flat_map(|(row, rate)| Term::all(row, rate, &unknowns.grid));
         let mut terms: Vec<_> = all.filter(|term| term.row == term.column).collect();
-        let diagonalizer = Diagonalizer::new(unknowns, &terms);
+        let diagonalizer = Diagonalizer::new(unknowns, &terms, true);
         let is_odd = |term: &Term| term.orders.iter().any(|order| order % 2 == 1);
         terms.retain(|term| diagonalizer.suits(term) || !is_odd(term));
         if !terms.iter().all(|term| diagonalizer.suits(term)) {

@@ -1,6 +1,8 @@
 //! Linear operators: Jacobians, and the linear parts of rates.
 
 mod assembly;
+mod diagonal;
+mod eigenbasis;
 mod frozen;
 mod symbol;
 
@@ -13,6 +15,8 @@ use duhamel_linalg::{
 };
 
 use self::assembly::Assembly;
+pub(crate) use self::diagonal::Diagonal;
+pub(crate) use self::eigenbasis::Eigenbasis;
 use self::frozen::Frozen;
 pub(crate) use self::symbol::Diagonalizer;
 use crate::discretize::{Unknowns, lower};
@@ -35,7 +39,9 @@ pub struct Linearization {
     is_constant: bool,
     revision: Revision,
     assembly: OnceLock<Option<Assembly>>,
-    diagonal: Option<DiagonalOperator<f64>>,
+    diagonal: Option<Diagonal>,
+    /// For a Fourier grid: the operator as a diagonal one plus a sparse one, whose facts add up.
+    summands: Option<(DiagonalOperator<f64>, Box<Self>)>,
     frozen: Frozen,
 }
 
@@ -44,7 +50,7 @@ impl Linearization {
     pub(crate) fn new(
         unknowns: &Arc<Unknowns>,
         rates: &[Expr],
-        diagonal: Option<DiagonalOperator<f64>>,
+        diagonal: Option<Diagonal>,
     ) -> Self {
         let lowered = lower(&unknowns.grid, rates);
         let tangent = |leaf| match leaf {
@@ -67,12 +73,27 @@ impl Linearization {
             state: Vec::new(),
             revision: Revision::fresh(),
             assembly: OnceLock::new(),
+            summands: None,
             lowered,
             diagonal,
         }
     }
 
-    pub(crate) fn diagonal(&self) -> Option<&DiagonalOperator<f64>> {
+    /// Notes that the operator is `linear` + `rest`, if that tells more of it than is known.
+    pub(crate) fn with_summands(self, linear: &Self, rest: &[Expr]) -> Self {
+        let summands = linear.fast().filter(|_| !self.is_local()).and_then(|diagonal| {
+            let rest = Self::new(&self.unknowns, rest, None);
+            rest.is_local().then(|| (diagonal.clone(), Box::new(rest)))
+        });
+        Self { summands, ..self }
+    }
+
+    /// The operator as fast transforms give it, if they do.
+    pub(crate) fn fast(&self) -> Option<&DiagonalOperator<f64>> {
+        self.diagonal.as_ref()?.fast()
+    }
+
+    pub(crate) fn diagonal(&self) -> Option<&Diagonal> {
         self.diagonal.as_ref()
     }
 
@@ -91,7 +112,7 @@ impl Linearization {
 
     /// The operator that knows this one's facts.
     fn expert(&self) -> Option<&dyn Operator<f64>> {
-        match &self.diagonal {
+        match self.fast() {
             Some(diagonal) => Some(diagonal),
             None => self.matrix().map(|matrix| matrix as _),
         }
@@ -107,6 +128,9 @@ impl Jacobian<f64> for Linearization {
         u.clone_into(&mut self.state);
         self.revision = Revision::fresh();
         self.frozen.invalidate();
+        if let Some((_, rest)) = &mut self.summands {
+            rest.update(t, u);
+        }
         let assembly = self.assembly.get_mut().and_then(Option::as_mut);
         if !assembly.is_some_and(|assembly| assembly.refill(t, u)) {
             self.assembly.take();
@@ -125,7 +149,7 @@ impl Operator<f64> for Linearization {
 
     fn apply(&self, x: &[f64], y: &mut [f64]) {
         // A few products do not repay assembly, and a diagonal form seldom needs more.
-        match &self.diagonal {
+        match self.fast() {
             Some(diagonal) if !self.is_local() => diagonal.apply(x, y),
             Some(_) => self.apply_formula(x, y),
             None => match self.sparse() {
@@ -143,19 +167,26 @@ impl Operator<f64> for Linearization {
     }
 
     fn symmetry(&self) -> Symmetry {
-        self.expert().map_or(Symmetry::Unknown, Operator::symmetry)
+        match &self.summands {
+            Some((linear, rest)) if linear.symmetry() == rest.symmetry() => rest.symmetry(),
+            Some(_) => Symmetry::Unknown,
+            None => self.expert().map_or(Symmetry::Unknown, Operator::symmetry),
+        }
     }
 
     fn enclosure(&self) -> Option<Enclosure> {
-        self.expert()?.enclosure()
+        match &self.summands {
+            Some((linear, rest)) => Some(linear.enclosure()? + rest.enclosure()?),
+            None => self.expert()?.enclosure(),
+        }
     }
 
     fn diagonal_form(&self) -> Option<&dyn DiagonalForm<f64>> {
-        self.diagonal.as_ref()?.diagonal_form()
+        self.diagonal.as_ref().map(Diagonal::form)
     }
 
     fn frozen_form(&self) -> Option<&dyn DiagonalForm<f64>> {
-        self.diagonal_form().or_else(|| self.frozen.at(self.time, &self.state)?.diagonal_form())
+        self.fast().or_else(|| self.frozen.at(self.time, &self.state))?.diagonal_form()
     }
 
     fn shifted(&self) -> Option<&dyn ShiftedSolver<f64>> {

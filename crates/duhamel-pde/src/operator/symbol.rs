@@ -4,76 +4,126 @@ use std::f64::consts::PI;
 
 use duhamel_linalg::{Basis, C64, Modes, Symbol};
 
+use super::diagonal::{Change, Diagonal};
 use crate::discretize::Unknowns;
 use crate::eval::fourier_factor;
 use crate::expr::LineOp;
 use crate::expr::linear::Term;
+use crate::grid::LineMatrix;
 use crate::grid::lattice::Lattice;
 use crate::{Axis, Direction, Scheme};
+
+/// What one component is expanded in along one direction.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Expansion {
+    /// Nothing: its values stay as they are.
+    Values,
+    Fast(Basis),
+    /// The eigenvectors of the second derivative of this field.
+    Eigenvectors(usize),
+}
 
 /// A choice of transform for each component, made to suit a list of terms.
 pub(crate) struct Diagonalizer<'a> {
     unknowns: &'a Unknowns,
-    /// For each component and direction; `None` if no transform suits its derivatives there.
-    bases: Vec<[Option<Basis>; 3]>,
+    lattice: Lattice,
+    expansions: Vec<[Expansion; 3]>,
 }
 
 impl<'a> Diagonalizer<'a> {
-    pub fn new(unknowns: &'a Unknowns, terms: &[Term]) -> Self {
+    /// With `only_fast`, it uses no dense eigenvectors.
+    pub fn new(unknowns: &'a Unknowns, terms: &[Term], only_fast: bool) -> Self {
         let is_coupled = terms.iter().any(|term| term.row != term.column);
-        let basis = |component: usize, direction: Direction| {
-            let own = |component: usize| unknowns.owner(component).basis(direction);
-            let mut along = terms.iter().filter(|term| term.orders[direction.index()] > 0);
+        let expansion = |component: usize, direction: Direction| {
+            let along = terms.iter().filter(|term| term.orders[direction.index()] > 0);
+            let own = |component: usize| {
+                if let Some(basis) = unknowns.owner(component).basis(direction) {
+                    return Expansion::Fast(basis);
+                }
+                let field = unknowns.first_alike(component, direction);
+                let is_wanted =
+                    !only_fast && along.clone().any(|term| term.orders[direction.index()] == 2);
+                match is_wanted && unknowns.eigenbasis(field, direction).is_some() {
+                    true => Expansion::Eigenvectors(field),
+                    false => Expansion::Values,
+                }
+            };
             if along.clone().any(|term| term.column == component) {
                 return own(component);
             }
             // Any basis diagonalises terms without derivatives, so take the one that a partner needs.
-            let partner = along.clone().find(|term| term.row == component).or(along.next());
-            let Some(term) = partner.filter(|_| is_coupled) else { return Some(Basis::Identity) };
+            let partner = along.clone().find(|term| term.row == component).or(along.clone().next());
+            let Some(term) = partner.filter(|_| is_coupled) else { return Expansion::Values };
             let is_odd = term.row == component && term.orders[direction.index()] % 2 == 1;
-            Some(match own(term.column) {
-                Some(Basis::Cosine) if is_odd => Basis::Sine,
-                Some(Basis::Sine) if is_odd => Basis::Cosine,
-                basis => basis.unwrap_or(Basis::Identity),
-            })
+            match own(term.column) {
+                Expansion::Fast(Basis::Cosine) if is_odd => Expansion::Fast(Basis::Sine),
+                Expansion::Fast(Basis::Sine) if is_odd => Expansion::Fast(Basis::Cosine),
+                expansion => expansion,
+            }
         };
-        let bases = (0..unknowns.components()).map(|c| Direction::ALL.map(|d| basis(c, d)));
-        Self { unknowns, bases: bases.collect() }
+        let expansions =
+            (0..unknowns.components()).map(|c| Direction::ALL.map(|d| expansion(c, d)));
+        Self {
+            unknowns,
+            lattice: Lattice::of_unknowns(&unknowns.grid, [0; 3]),
+            expansions: expansions.collect(),
+        }
     }
 
     /// Whether the term, with a constant coefficient, maps each mode to a single one.
     pub fn suits(&self, term: &Term) -> bool {
-        let fits = term.row == term.column || self.bases.len() <= Symbol::<f64>::MAX_BLOCK;
-        let along = |k: usize| match (self.bases[term.row][k], self.bases[term.column][k]) {
-            (Some(Basis::Fourier), Some(Basis::Fourier)) => true,
-            (
-                Some(to @ (Basis::Cosine | Basis::Sine)),
-                Some(from @ (Basis::Cosine | Basis::Sine)),
-            ) => (to == from) == term.orders[k].is_multiple_of(2),
-            (None | Some(Basis::Identity), None | Some(Basis::Identity)) => term.orders[k] == 0,
+        use Basis::{Cosine, Fourier, Sine};
+        use Expansion::{Eigenvectors, Fast, Values};
+        let fits = term.row == term.column || self.expansions.len() <= Symbol::<f64>::MAX_BLOCK;
+        let along = |k: usize| match (self.expansions[term.row][k], self.expansions[term.column][k])
+        {
+            (Fast(Fourier), Fast(Fourier)) => true,
+            (Fast(to @ (Cosine | Sine)), Fast(from @ (Cosine | Sine))) => {
+                (to == from) == term.orders[k].is_multiple_of(2)
+            }
+            (Eigenvectors(to), Eigenvectors(from)) => to == from && matches!(term.orders[k], 0 | 2),
+            (Values, Values) => term.orders[k] == 0,
             _ => false,
         };
         fits && (0..3).all(along)
     }
 
-    pub fn modes(&self) -> Option<Modes> {
-        let grid = &self.unknowns.grid;
-        let lattice = Lattice::of_unknowns(grid, [0; 3]);
-        let mut directions: Vec<_> = grid.axes().map(|(direction, _)| direction).collect();
-        directions.extend(directions.is_empty().then_some(Direction::X));
-        let shape: Vec<_> = directions.iter().map(|&d| lattice.inner(d).len()).collect();
-        let of_component = |bases: &[Option<Basis>; 3]| {
-            directions
-                .iter()
-                .map(|d| bases[d.index()].unwrap_or(Basis::Identity))
-                .collect::<Vec<_>>()
-        };
-        Modes::of_fields(&shape, &self.bases.iter().map(of_component).collect::<Vec<_>>()).ok()
+    /// The diagonal form of a sum of terms that it [`suits`](Self::suits), whose coefficients are numbers.
+    pub fn diagonal(&self, terms: &[Term]) -> Option<Diagonal> {
+        let mut changes = Vec::new();
+        for (component, expansions) in self.expansions.iter().enumerate() {
+            for (direction, expansion) in Direction::ALL.into_iter().zip(expansions) {
+                let Expansion::Eigenvectors(field) = *expansion else { continue };
+                let basis = self.unknowns.eigenbasis(field, direction)?;
+                let later = Direction::ALL.into_iter().filter(|&d| d > direction);
+                let (n, stride) =
+                    (basis.values.len(), later.map(|d| self.lattice.inner(d).len()).product());
+                let [forward, inverse] = [&basis.inverse, &basis.vectors]
+                    .map(|m| LineMatrix::new(n, stride, |i, j| m[j * n + i]));
+                changes.push(Change { component, forward, inverse });
+            }
+        }
+        Some(Diagonal::new(self.symbol(terms)?, changes))
     }
 
-    /// The symbol of a sum of terms that it [`suits`](Self::suits), whose coefficients are numbers.
+    fn modes(&self) -> Option<Modes> {
+        let mut directions: Vec<_> =
+            self.unknowns.grid.axes().map(|(direction, _)| direction).collect();
+        directions.extend(directions.is_empty().then_some(Direction::X));
+        let shape: Vec<_> = directions.iter().map(|&d| self.lattice.inner(d).len()).collect();
+        let bases = |expansions: &[Expansion; 3]| {
+            let basis = |d: &Direction| match expansions[d.index()] {
+                Expansion::Fast(basis) => basis,
+                _ => Basis::Identity,
+            };
+            directions.iter().map(basis).collect::<Vec<_>>()
+        };
+        Modes::of_fields(&shape, &self.expansions.iter().map(bases).collect::<Vec<_>>()).ok()
+    }
+
+    /// The symbol of that diagonal form.
     pub fn symbol(&self, terms: &[Term]) -> Option<Symbol<f64>> {
-        let (modes, count) = (self.modes()?, self.bases.len());
+        let (modes, count) = (self.modes()?, self.expansions.len());
         let mut blocks = vec![Vec::new(); count * count];
         for term in terms {
             let factors = (term.coefficient.as_number()?, self.factors(term));
@@ -100,12 +150,24 @@ impl<'a> Diagonalizer<'a> {
     fn factors(&self, term: &Term) -> Vec<(usize, Vec<C64>)> {
         let grid = &self.unknowns.grid;
         let table = |(k, (direction, axis)): (usize, (Direction, &Axis))| {
-            let order = Some(term.orders[direction.index()]).filter(|&order| order > 0)?;
-            let (basis, n) = (self.bases[term.column][direction.index()]?, axis.points);
+            let (order, n) =
+                (Some(term.orders[direction.index()]).filter(|&order| order > 0)?, axis.points);
             let mut table = vec![C64::ZERO; 2 * n + 1];
-            for mode in (0..n).map(|position| basis.mode(n, position)) {
-                table[n.wrapping_add_signed(mode)] =
-                    factor(grid.scheme(), axis, basis, order, mode);
+            match self.expansions[term.column][direction.index()] {
+                Expansion::Values => return None,
+                Expansion::Fast(basis) => {
+                    for mode in (0..n).map(|position| basis.mode(n, position)) {
+                        table[n.wrapping_add_signed(mode)] =
+                            factor(grid.scheme(), axis, basis, order, mode);
+                    }
+                }
+                Expansion::Eigenvectors(field) => {
+                    let values = &self.unknowns.eigenbasis(field, direction)?.values;
+                    table[n..]
+                        .iter_mut()
+                        .zip(values)
+                        .for_each(|(entry, value)| *entry = value.into());
+                }
             }
             Some((k, table))
         };

@@ -11,8 +11,8 @@ use crate::system::Rate;
 
 pub(super) fn scheme(rate: &Rate) -> Option<Scheme<'_, f64>> {
     let grid = &rate.unknowns.grid;
-    let is_field = |expr: &crate::expr::Expr| matches!(expr.node(), Node::Leaf(Leaf::Values(..)));
-    let mut all_orders = rate.exprs.iter().filter_map(|expr| orders(expr, &is_field)).flatten();
+    let mut all_orders =
+        rate.exprs.iter().filter_map(|expr| orders(expr, Some(0..rate.exprs.len()))).flatten();
     let is_upwind = rate.has(|expr| matches!(expr.node(), Node::Along(..)));
     if grid.scheme() == crate::Scheme::Spectral || is_upwind || all_orders.any(|order| order > 1) {
         return None;

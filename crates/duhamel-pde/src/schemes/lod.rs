@@ -10,7 +10,7 @@ use duhamel_linalg::{Error, FactorSlot, Operator, vector};
 
 use crate::discretize::{lower, orders};
 use crate::eval::Evaluator;
-use crate::expr::{Expr, Leaf, Node};
+use crate::expr::{Expr, Leaf};
 use crate::system::{Rate, boundary_source};
 
 struct Lod<'a> {
@@ -29,9 +29,9 @@ pub(super) fn scheme(rate: &Rate) -> Option<Scheme<'_, f64>> {
     let unknowns = &rate.unknowns;
     let whole = Rate::new(unknowns, rate.exprs.clone());
     let linear = &whole.terms().split.linear;
-    let is_field = |expr: &Expr| matches!(expr.node(), Node::Leaf(Leaf::Values(..)));
-    let directions =
-        |term: &Expr| orders(term, &is_field).unwrap_or_default().map(|order| order > 0);
+    let directions = |term: &Expr| {
+        orders(term, Some(0..linear.len())).unwrap_or_default().map(|order| order > 0)
+    };
     let along = |only: [bool; 3]| -> Vec<Expr> {
         linear.iter().map(|expr| expr.filter_terms(|term| directions(term) == only)).collect()
     };

@@ -3,7 +3,6 @@
 use std::sync::{Arc, OnceLock};
 
 use duhamel_integrate::{Jacobian, Problem, Semilinear};
-use duhamel_linalg::DiagonalOperator;
 
 use super::modal::Modal;
 use super::split::{Aim, Split, boundary_source};
@@ -63,26 +62,27 @@ impl Rate {
     pub fn terms(&self) -> &Terms {
         self.terms.get_or_init(|| {
             let (unknowns, (stiff, aim)) = (&self.unknowns, &self.stiff);
-            let (split, symbol) = Split::new(unknowns, &self.exprs, stiff, *aim);
+            let (split, diagonal) = Split::new(unknowns, &self.exprs, stiff, *aim);
             let sources = split.linear.iter().map(|linear| boundary_source(unknowns, linear));
             let rest: Vec<_> =
                 split.rest.iter().zip(sources).map(|(rest, source)| rest + source).collect();
-            let diagonal = symbol.map(DiagonalOperator::new);
+            let linear = Linearization::new(unknowns, &split.linear, diagonal);
             let rest = (!rest.iter().all(Expr::is_zero)).then(|| {
                 let rest = Self::new(unknowns, rest);
-                let modal = diagonal
-                    .as_ref()
+                let modal = linear
+                    .fast()
                     .and_then(|d| Modal::new(unknowns, rest.value.exprs(), d.transform()));
                 Box::new(Self { modal, is_stiff: split.has_stiff_rest(unknowns), ..rest })
             });
-            Terms { linear: Linearization::new(unknowns, &split.linear, diagonal), split, rest }
+            Terms { split, linear, rest }
         })
     }
 
     pub fn linearization(&self) -> Linearization {
-        let terms = self.terms();
-        let diagonal = terms.linear.diagonal().filter(|_| terms.split.is_affine());
-        Linearization::new(&self.unknowns, &self.exprs, diagonal.cloned())
+        let Terms { split, linear, .. } = self.terms();
+        let diagonal = linear.diagonal().filter(|_| split.is_affine()).cloned();
+        let whole = Linearization::new(&self.unknowns, &self.exprs, diagonal);
+        if split.is_affine() { whole } else { whole.with_summands(linear, &split.rest) }
     }
 
     /// Whether some subexpression is `wanted`.

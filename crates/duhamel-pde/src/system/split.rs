@@ -3,12 +3,10 @@
 //! The choice rests on the terms that the rate has when multiplied out, not on how it was written.
 //! Whatever it is, the two parts add up to the rate.
 
-use duhamel_linalg::Symbol;
-
 use crate::discretize::Unknowns;
 use crate::expr::linear::{Affine, Term};
 use crate::expr::{Expr, Leaf, Role, Uses};
-use crate::operator::Diagonalizer;
+use crate::operator::{Diagonal, Diagonalizer};
 
 /// Which linear terms go into the linear part. Those that depend on time never do.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -23,17 +21,15 @@ pub(crate) struct Split {
     pub rest: Vec<Expr>,
 }
 
-type Diagonal = (Vec<Expr>, Symbol<f64>);
-
 impl Split {
-    /// Splits `rates`, seeking the linear part among their `stiff` terms. Also returns its symbol, if
-    /// a transform diagonalises it.
+    /// Splits `rates`, seeking the linear part among their `stiff` terms. Also returns its diagonal form, if
+    /// it has one.
     pub fn new(
         unknowns: &Unknowns,
         rates: &[Expr],
         stiff: &[Expr],
         aim: Aim,
-    ) -> (Self, Option<Symbol<f64>>) {
+    ) -> (Self, Option<Diagonal>) {
         let all: Vec<_> = stiff.iter().map(|rate| Affine::of(rate).linear).collect();
         let is_constant = |term: &Expr| {
             let has_moving_ghosts = term.uses(Uses::COUPLING) && unknowns.has_moving_coefficients();
@@ -45,11 +41,11 @@ impl Split {
             Aim::All => diagonalize(unknowns, terms(unknowns, &constant))
                 .filter(|(linear, _)| *linear == constant),
         };
-        let (linear, symbol) =
-            diagonal.map_or((constant, None), |(linear, symbol)| (linear, Some(symbol)));
+        let (linear, form) =
+            diagonal.map_or((constant, None), |(linear, form)| (linear, Some(form)));
         let rest =
             rates.iter().zip(&linear).map(|(rate, linear)| with_linear_terms_apart(rate) - linear);
-        (Self { rest: rest.collect(), linear }, symbol)
+        (Self { rest: rest.collect(), linear }, form)
     }
 
     /// Whether the rest is independent of the state.
@@ -90,22 +86,22 @@ fn terms(unknowns: &Unknowns, rates: &[Expr]) -> Vec<Term> {
     rates.iter().enumerate().flat_map(|(row, rate)| Term::all(row, rate, &unknowns.grid)).collect()
 }
 
-/// The sum of those `terms` that a transform diagonalises, and its symbol.
-fn diagonalize(unknowns: &Unknowns, mut terms: Vec<Term>) -> Option<Diagonal> {
+/// The sum of those `terms` that a transform diagonalises, and its form.
+fn diagonalize(unknowns: &Unknowns, mut terms: Vec<Term>) -> Option<(Vec<Expr>, Diagonal)> {
     terms.retain(|term| term.coefficient.as_number().is_some());
     // Dropping a term can free a component to take another basis.
     let diagonalizer = loop {
-        let (diagonalizer, count) = (Diagonalizer::new(unknowns, &terms), terms.len());
+        let (diagonalizer, count) = (Diagonalizer::new(unknowns, &terms, false), terms.len());
         terms.retain(|term| diagonalizer.suits(term));
         if terms.len() == count {
             break diagonalizer;
         }
     };
     let of_row = |row| terms.iter().filter(|term| term.row == row).map(Term::to_expr).sum();
-    Some(((0..unknowns.components()).map(of_row).collect(), diagonalizer.symbol(&terms)?))
+    Some(((0..unknowns.components()).map(of_row).collect(), diagonalizer.diagonal(&terms)?))
 }
 
-fn stiffest(unknowns: &Unknowns, rates: &[Expr], linear: &[Expr]) -> Option<Diagonal> {
+fn stiffest(unknowns: &Unknowns, rates: &[Expr], linear: &[Expr]) -> Option<(Vec<Expr>, Diagonal)> {
     let all = terms(unknowns, linear);
     let mut wanted = all.clone();
     // Coupling that the rest has anyway, as between reacting species, is not worth a block per mode.
@@ -118,7 +114,7 @@ fn stiffest(unknowns: &Unknowns, rates: &[Expr], linear: &[Expr]) -> Option<Diag
     if all.iter().all(|term| term.row == term.column || is_incidental(term)) {
         wanted.retain(|term| term.row == term.column);
     }
-    let (diagonal, symbol) = diagonalize(unknowns, wanted)?;
+    let (diagonal, form) = diagonalize(unknowns, wanted)?;
     let kept = terms(unknowns, &diagonal);
     let is_covered = |term: &Term| {
         let mut same_row = kept.iter().filter(|kept| kept.row == term.row);
@@ -128,5 +124,5 @@ fn stiffest(unknowns: &Unknowns, rates: &[Expr], linear: &[Expr]) -> Option<Diag
                     || (kept.column, kept.orders) == (term.column, term.orders)
             })
     };
-    all.iter().all(is_covered).then_some((diagonal, symbol))
+    all.iter().all(is_covered).then_some((diagonal, form))
 }
