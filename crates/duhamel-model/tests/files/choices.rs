@@ -1,0 +1,115 @@
+//! What `auto` chooses, and that every named method can be reached.
+
+use duhamel_integrate::Family;
+use duhamel_matfun::EngineKind;
+
+use crate::{TIGHT, axis, field, single, solve, try_solve};
+
+#[test]
+fn constant_stiff_terms_take_the_transform_path() {
+    let plane = axis("x", 40, "neumann") + &axis("y", 30, "dirichlet");
+    let wave = single(&(plane.clone() + &field("v", "laplace(u) - sin(u)", "0")), "v", "sin(pi*y)");
+    for text in [single(&plane, "0.1*laplace(u) + u - u^3 - u*dx(u)", "sin(pi*y)*cos(pi*x)"), wave]
+    {
+        let report = solve(&text, &[]).report;
+        assert_eq!(report.engine, Some(EngineKind::Transform));
+        assert!(report.work.steps < 100 && report.work.jacobians == 0, "{report:?}");
+    }
+}
+
+#[test]
+fn stiff_reactions_lead_to_a_rosenbrock_method() {
+    let text = axis("x", 50, "neumann")
+        + &field("a", "0.01*dxx(a) - 0.04*a + 1e4*b*c", "1 + cos(pi*x)/2")
+        + &field("b", "0.01*dxx(b) + 0.04*a - 1e4*b*c - 3e7*b^2", "0")
+        + &field("c", "0.01*dxx(c) + 3e7*b^2", "0")
+        + "time.end = 1000";
+    let outcome = solve(&text, &[]);
+    assert!(outcome.report.work.steps < 2000, "{:?}", outcome.report);
+    let total: f64 =
+        outcome.frames[1].fields.iter().flat_map(|field| field.as_real().unwrap()).sum();
+    assert!((total / 50.0 - 1.0).abs() < 1e-6);
+    // By then diffusion has evened out the mixture, which is close to that of the plain kinetics.
+    assert!((outcome.last()[0] - 0.3369).abs() < 0.01);
+}
+
+#[test]
+fn nonlinear_diffusion_takes_few_steps() {
+    let text = single(&axis("x", 1000, "neumann"), "dx(u^2*dx(u))", "1 + cos(pi*x)/2");
+    let outcome = solve(&text, &[]);
+    assert!(outcome.report.work.steps < 500, "{:?}", outcome.report);
+    assert!((outcome.last().iter().sum::<f64>() / 1000.0 - 1.0).abs() < 1e-6);
+    assert!(outcome.last().iter().all(|u| (u - 1.0).abs() < 1e-4));
+}
+
+#[test]
+fn a_short_pulse_is_not_stepped_over() {
+    for pulse in ["if(0.503 < t < 0.504, 1000, 0)", "1000*(abs(t - 0.5) < 5e-4)"] {
+        let outcome =
+            solve(&single(&axis("x", 8, "neumann"), &format!("dxx(u) + {pulse}"), "0"), &[]);
+        assert!((outcome.last()[3] - 1.0).abs() < 1e-6, "{pulse}");
+    }
+}
+
+#[test]
+fn every_method_solves_a_problem_that_it_suits() {
+    let ring = axis("x", 12, "periodic") + &axis("y", 8, "periodic");
+    let start = "0.5 + sin(x)*cos(y)/3";
+    let texts = [
+        single(&ring, "0.1*laplace(u) + u*(1 - u)", start),
+        single(&ring, "['-dx(u)', '-cos(x)*dy(u)']", start),
+        single(&ring, "['i*laplace(u)', 'i*abs(u)^2*u']", start),
+    ];
+    let references =
+        texts.clone().map(|text| solve(&text, &[TIGHT[0], TIGHT[1], ("time.end", "0.2")]));
+    for method in duhamel_model::methods() {
+        let overrides = [
+            ("time.method", method.name()),
+            ("time.step", "0.02"),
+            ("time.end", "0.2"),
+            TIGHT[0],
+            TIGHT[1],
+        ];
+        let mut solved = 0;
+        for (text, reference) in texts.iter().zip(&references) {
+            match try_solve(text, &overrides) {
+                Ok(outcome) => {
+                    let bound = 0.02_f64.powi(method.order().unwrap_or(4).min(4) as i32) * 10.0;
+                    assert!(
+                        outcome.distance(reference) < bound,
+                        "{method}: {:e} on\n{text}",
+                        outcome.distance(reference)
+                    );
+                    solved += 1;
+                }
+                Err(error) => assert!(
+                    matches!(
+                        error.solver_error(),
+                        Some(duhamel_integrate::Error::Unsuitable { .. })
+                    ),
+                    "{error}"
+                ),
+            }
+        }
+        assert!(
+            solved >= if method.family() == Family::ExponentialRungeKutta { 3 } else { 1 },
+            "{method}"
+        );
+    }
+}
+
+#[test]
+fn parts_are_taken_in_their_order() {
+    let step = |rate, method| {
+        solve(
+            &single("", rate, "1"),
+            &[("time.method", method), ("time.step", "1"), TIGHT[0], TIGHT[1]],
+        )
+        .last()[0]
+    };
+    let decay = (-1.0_f64).exp();
+    assert!((step("['-u', '1']", "lie") - (decay + 1.0)).abs() < 1e-9);
+    assert!((step("['1', '-u']", "lie") - 2.0 * decay).abs() < 1e-9);
+    assert!((step("['-3*u', '-u/2']", "imex-euler") - 0.5 / 4.0).abs() < 1e-12);
+    assert!((step("['-u', '2*u']", "exp-euler") - (decay + 2.0 * (1.0 - decay))).abs() < 1e-12);
+}
