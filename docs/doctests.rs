@@ -3,3 +3,11 @@
 #[cfg(doctest)]
 #[doc = include_str!("engines.md")]
 mod engines {}
+
+#[cfg(doctest)]
+#[doc = include_str!("discretization.md")]
+struct Discretization;
+
+#[cfg(doctest)]
+#[doc = include_str!("problem-file.md")]
+struct ProblemFile;
