@@ -70,7 +70,7 @@ impl FrameLayout {
     }
 
     /// The bytes that a frame takes in a store of [`Frames`].
-    pub fn frame_bytes(&self) -> u64 {
+    fn frame_bytes(&self) -> u64 {
         self.offset(self.fields.len())
     }
 

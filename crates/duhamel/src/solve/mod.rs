@@ -22,6 +22,11 @@ pub fn run(args: &SolveArgs) -> Result<()> {
     let outputs = Outputs::checked(args)?;
     let task = Task::read(args)?;
     let saved = checkpoint::to_resume(&args.checkpoints, &task)?;
+    outputs::check_room(
+        args,
+        &task.problem,
+        saved.as_ref().map_or(0, |saved| saved.header.frames),
+    )?;
     outputs.advise(&task.problem);
 
     let started = Instant::now();

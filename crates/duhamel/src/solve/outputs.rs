@@ -2,7 +2,7 @@
 
 use std::path::{self, Path, PathBuf};
 
-use duhamel_io::{FrameLayout, Frames, check_writable, folder_of, limits};
+use duhamel_io::{FrameLayout, Frames, FramesFormat, check_writable, folder_of, limits};
 use duhamel_model::{Model, Problem};
 
 use super::checkpoint::{self, Header};
@@ -97,32 +97,48 @@ pub fn names(out: &Option<PathBuf>, plot: &Option<PathBuf>) -> Option<String> {
     names.reduce(|first, second| format!("{first} and {second}"))
 }
 
+/// Where frames stream to, unless nothing will need them.
+fn store_folder(args: &SolveArgs) -> Option<PathBuf> {
+    let beside = [&args.checkpoints.checkpoint, &args.out, &args.plot].into_iter().flatten().next();
+    beside.map(|path| folder_of(path).to_owned()).or_else(|| args.verify.then(std::env::temp_dir))
+}
+
+/// Refuses a run whose frames cannot fit on the disk, beyond those that are `stored` already.
+pub fn check_room(args: &SolveArgs, problem: &Problem, stored: usize) -> Result<()> {
+    /// Less than most numbers take as text.
+    const CSV_CELL: f64 = 12.0;
+    let Some(folder) = store_folder(args) else { return Ok(()) };
+    let (count, fields) = (problem.save_times().len(), problem.field_names().len() as f64);
+    let (points, axes) = (problem.grid().points() as f64, problem.grid().shape().len() as f64);
+    let what = format!("saving {count} frames");
+    let mut bytes = count.saturating_sub(stored) as f64 * points * fields * 8.0;
+    if let Some(out) = &args.out {
+        let is_text = FramesFormat::of(out)? == FramesFormat::Csv;
+        let row = if is_text { (1.0 + axes + fields) * CSV_CELL } else { fields * 8.0 };
+        let result = count as f64 * points * row;
+        // For a while the result and the store that it is made from exist side by side.
+        if folder_of(out) == folder {
+            bytes += result;
+        } else {
+            limits::check_disk(&what, result, folder_of(out))?;
+        }
+    }
+    Ok(limits::check_disk(&what, bytes, &folder)?)
+}
+
 /// The store that frames stream to, unless nothing will need them.
 pub fn open_frames(
     args: &SolveArgs,
     model: &Model,
     resumed: Option<&Header>,
 ) -> Result<Option<Frames>> {
-    let checkpoint = args.checkpoints.checkpoint.as_deref();
-    let folder = match checkpoint.or(args.out.as_deref()).or(args.plot.as_deref()) {
-        Some(path) => folder_of(path).to_owned(),
-        None if args.verify => std::env::temp_dir(),
-        None => return Ok(None),
-    };
-    let (layout, count) = (layout(model), model.problem().save_times().len());
+    let Some(folder) = store_folder(args) else { return Ok(None) };
+    let layout = layout(model);
     let (stored, checksum) =
         resumed.map_or((0, 0), |header| (header.frames, header.frames_checksum));
-    let check_room = |frames: usize, folder: &Path| {
-        let bytes = frames as f64 * layout.frame_bytes() as f64;
-        limits::check_disk(&format!("saving {count} frames"), bytes, folder)
+    let Some(checkpoint) = &args.checkpoints.checkpoint else {
+        return Ok(Some(Frames::temporary(layout, &folder)?));
     };
-    // For a while the result and the store that it is made from exist side by side.
-    let out_folder = args.out.as_deref().map(folder_of);
-    let beside = if out_folder == Some(&folder) { count } else { 0 };
-    check_room(count.saturating_sub(stored) + beside, &folder)?;
-    out_folder.map(|folder| check_room(count, folder)).transpose()?;
-
-    let Some(checkpoint) = checkpoint else { return Ok(Some(Frames::temporary(layout, &folder)?)) };
     if resumed.is_none() {
         checkpoint::set_aside(checkpoint)?;
     }
