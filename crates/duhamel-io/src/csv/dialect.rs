@@ -24,7 +24,8 @@ impl Dialect {
         let divides = |delimiter| {
             let trial = Self { delimiter: Some(delimiter), decimal: '.' };
             // A stray tab at the end of a line divides nothing.
-            body.clone().any(|row| trial.cells(row.text.trim()).nth(1).is_some())
+            let mut lines = body.clone().map(|row| row.text.trim());
+            lines.any(|line| line.contains(delimiter) && trial.cells(line).nth(1).is_some())
         };
         let mut delimiter = DELIMITERS.into_iter().find(|&delimiter| divides(delimiter));
         if delimiter == Some(',') && commas_are_decimal(header, body.clone())? {
