@@ -24,4 +24,4 @@ pub use meter::Progress;
 pub use report::Report;
 pub use request::Request;
 pub use scalar::{phi, phi_sequence};
-pub use table::PhiTable;
+pub use table::{PhiMultiplier, PhiTable};

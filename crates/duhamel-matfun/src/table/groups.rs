@@ -78,10 +78,6 @@ impl Groups {
         self.firsts.len()
     }
 
-    pub fn group_of(&self) -> &[u32] {
-        &self.group_of
-    }
-
     pub fn block_size(&self) -> usize {
         self.block_size
     }

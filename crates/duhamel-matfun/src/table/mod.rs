@@ -2,7 +2,7 @@
 
 mod block;
 mod groups;
-mod product;
+mod multiplier;
 mod real;
 mod rounding;
 
@@ -10,6 +10,7 @@ use duhamel_linalg::{C64, Scalar, Symbol, vector};
 
 use self::block::BlockPhi;
 pub(crate) use self::groups::Groups;
+pub use self::multiplier::PhiMultiplier;
 use crate::phi_sequence;
 
 /// φ₀(tD), …, φₚ(tD) for a [`Symbol`] D at a few times t, ready to be summed into new symbols.
@@ -41,14 +42,13 @@ pub struct PhiTable<T: Scalar> {
     block: BlockPhi,
     work: Vec<f64>,
     phis: Vec<C64>,
-    spread: product::Spread<T>,
+    scalar: std::marker::PhantomData<T>,
 }
 
 impl<T: Scalar> PhiTable<T> {
     /// Tabulates φ₀ to φₚ of t·`symbol` for each t in `times`.
     pub fn fill(&mut self, symbol: &Symbol<T>, times: &[T], p: usize) {
         self.groups.update(symbol);
-        self.spread.expire();
         self.orders = p + 1;
         let is_complex = symbol.is_complex() || times.iter().any(|t| t.im() != 0.0);
         let size = self.orders * self.width();

@@ -3,7 +3,7 @@
 use std::convert::Infallible;
 
 use duhamel_linalg::{DiagonalForm, Scalar};
-use duhamel_matfun::{EngineKind, PhiTable};
+use duhamel_matfun::{EngineKind, PhiMultiplier};
 
 use super::Rows;
 use crate::method::{Phi, PhiTerm, Row};
@@ -35,7 +35,8 @@ type Summand = (f64, usize, usize, usize);
 struct Layout {
     rows: Vec<Vec<Summand>>,
     nodes: Vec<f64>,
-    highest: usize,
+    /// The highest k at each node.
+    highest: Vec<usize>,
 }
 
 impl Layout {
@@ -46,8 +47,10 @@ impl Layout {
         let mut summands = Vec::new();
         for (column, entry) in columns.enumerate() {
             for &PhiTerm { k, node, weight } in entry.terms() {
-                self.highest = self.highest.max(k);
-                summands.push((weight, k, super::place_of(&mut self.nodes, node), column));
+                let place = super::place_of(&mut self.nodes, node);
+                self.highest.resize(self.nodes.len(), 0);
+                self.highest[place] = self.highest[place].max(k);
+                summands.push((weight, k, place, column));
             }
         }
         summands.sort_by_key(|&(_, k, node, column)| (node, k, column));
@@ -58,8 +61,8 @@ impl Layout {
 /// A [`Layout`] at one step size.
 #[derive(Default)]
 struct Tables<T: Scalar> {
-    table: PhiTable<T>,
-    times: Vec<T>,
+    table: PhiMultiplier<T>,
+    times: Vec<(f64, usize)>,
     rows: Vec<Vec<Summand>>,
 }
 
@@ -73,8 +76,10 @@ impl<T: Scalar> Tables<T> {
         [h, theta]: [f64; 2],
     ) {
         self.times.clear();
-        self.times.extend(layout.nodes.iter().map(|node| T::from_f64(node * theta * h)));
-        self.table.fill(form.symbol(), &self.times, layout.highest);
+        self.times.extend(
+            layout.nodes.iter().zip(&layout.highest).map(|(node, &p)| (node * theta * h, p)),
+        );
+        self.table.fill(form.symbol(), &self.times);
         tally.work.tables += self.times.len() as u64;
         self.rows.clone_from(&layout.rows);
         for (weight, k, _, _) in self.rows.iter_mut().flatten().filter(|summand| summand.3 > 0) {
