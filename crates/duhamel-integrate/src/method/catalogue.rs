@@ -23,9 +23,16 @@ impl Method {
         Self::new("exp-euler", 1, Recipe::Exact)
     }
 
-    /// What `auto` takes where the linear part holds the stiffness.
-    pub(crate) fn for_semilinear() -> Self {
-        Self::from_tableau(exponential::exprk54())
+    /// What `auto` takes where the linear part holds the stiffness, at a relative `tolerance`.
+    ///
+    /// The two pairs need about as many rates for an error of 10⁻⁶. The first has the cheaper stages
+    /// and the wider stability for its cost.
+    pub(crate) fn for_semilinear(tolerance: f64) -> Self {
+        Self::from_tableau(if tolerance > 2e-8 {
+            exponential::etd35()
+        } else {
+            exponential::exprk54()
+        })
     }
 
     /// What `auto` takes otherwise.

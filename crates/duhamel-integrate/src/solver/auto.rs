@@ -12,22 +12,32 @@ use crate::{Cause, Error, Method, Work};
 const FIRST_LOOK: u64 = 30;
 const LOOK_EVERY: u64 = 100;
 /// With fewer steps than this to go, a switch could not save much.
-const WORTH_LOOKING: f64 = 200.0;
+const WORTH_LOOKING: f64 = 400.0;
 /// The explicit treatment of the rest is near its stability limit above this gain in one step.
-const STIFF_GAIN: f64 = 0.4;
+const STIFF_GAIN: f64 = 0.5;
+/// A Rosenbrock method must take steps at least this many times as long.
+const FIRST_RATIO: f64 = 8.0;
 /// The price of a rate and of a fast transform, in products with a stencil.
 const RATE_COST: f64 = 3.0;
 const TRANSFORM_COST: f64 = 5.0;
 
 /// The method to begin with, and a [`Watch`] if it may have to be left.
-pub fn choose<T: Scalar>(term: &Term<'_, T>) -> Result<(Method, Option<Watch>), Error> {
+pub fn choose<T: Scalar>(
+    term: &Term<'_, T>,
+    tolerance: f64,
+) -> Result<(Method, Option<Watch>), Error> {
     Ok(match term.semilinear()? {
         Some((_, rest)) if rest.is_zero() => (Method::for_linear(), None),
         Some((linear, rest)) if !rest.is_stiff() && linear.diagonal_form().is_some() => {
-            (Method::for_semilinear(), Some(Watch { next_look: FIRST_LOOK }))
+            (Method::for_semilinear(tolerance), Some(Watch { next_look: FIRST_LOOK }))
         }
         _ => (Method::for_general(), None),
     })
+}
+
+/// The engine for the Rosenbrock method, whose Jacobian no transform diagonalises.
+pub fn engine_after_switch(chosen: EngineChoice) -> EngineChoice {
+    if chosen.kind == EngineKind::Transform { EngineKind::Auto.into() } else { chosen }
 }
 
 /// Looks out for stiffness in the rest g of a semilinear problem.
@@ -48,7 +58,7 @@ impl Watch {
         term: &Term<'_, T>,
         point: &Point<T>,
         [h, remaining]: [f64; 2],
-        engine: EngineKind,
+        engine: EngineChoice,
     ) -> Option<f64> {
         let work = cx.tally.work;
         let attempts = work.steps + work.rejected;
@@ -60,15 +70,14 @@ impl Watch {
         if explicit_gain(cx, linear, rest, point, h).is_ok_and(|gain| gain < STIFF_GAIN) {
             return None;
         }
-        // Each trial may cost as much as the run so far, so trials must become rarer.
+        // A trial costs up to `ratio` steps: a small part of both the run so far and what is left.
         self.next_look = 2 * attempts;
+        let most = (attempts as f64 / 3.0).min(FIRST_RATIO * remaining / (WORTH_LOOKING * h));
         let step_cost = cost(work, Work::default()) / attempts as f64;
-        let ratios = std::iter::successors(Some(8.0), |ratio| Some(4.0 * ratio));
-        for ratio in
-            ratios.take_while(|&ratio| ratio <= 2.0 * attempts as f64 && ratio * h <= remaining)
-        {
+        let ratios = std::iter::successors(Some(FIRST_RATIO), |ratio| Some(4.0 * ratio));
+        for ratio in ratios.take_while(|&ratio| ratio <= most) {
             let (before, budget) = (cx.tally.work, ratio * step_cost);
-            let engine = EngineChoice { budget: Some(budget as u64), ..engine.into() };
+            let engine = EngineChoice { budget: Some(budget as u64 / 3), ..engine };
             match try_rosenbrock(cx, term, point, ratio * h, engine) {
                 Ok(error) if error > 1.0 => break,
                 Ok(_) if cost(cx.tally.work, before) <= budget => return Some(ratio * h),

@@ -3,30 +3,57 @@
 use serde::{Deserialize, Serialize};
 
 use crate::steppers::{Controller, Step};
-use crate::{Cause, Options};
+use crate::{Cause, Error, Options};
 
 /// The number of steps over which the pace of a run is judged.
 const PACE_WINDOW: u64 = 100_000;
 /// Up to this many steps before a stop, they are made equal so that the last needs no other size.
 const EVEN_STEPS: f64 = 4.0;
 
+/// An engine reaches each output from the start of its step, so beyond this many a new step is cheaper.
+const OUTPUTS_PER_STEP: usize = 6;
+
 /// The limits on steps that the caller has set.
 pub struct Schedule {
     /// The forced stops in ascending order. The last is the end.
     stops: Vec<f64>,
+    /// The times at which the solution will be asked for, in ascending order.
+    outputs: Vec<f64>,
+    /// Whether the cost of each grows with its distance from the start of the step.
+    pub outputs_are_dear: bool,
     pub fixed: Option<f64>,
     pub max_step: f64,
     pub max_steps: u64,
 }
 
 impl Schedule {
-    pub fn new([start, end]: [f64; 2], options: &Options, is_autonomous: bool) -> Self {
+    pub fn new(
+        [start, end]: [f64; 2],
+        options: &Options,
+        is_autonomous: bool,
+    ) -> Result<Self, Error> {
+        let limit = options.max_steps;
+        if options
+            .step
+            .or(options.max_step)
+            .is_some_and(|h| (end - start) / h >= limit as f64 + 1.0)
+        {
+            return Err(Error::Invalid(format!(
+                "the step is too small to finish within {limit} steps"
+            )));
+        }
         let default = if is_autonomous { f64::INFINITY } else { (end - start) / 10.0 };
         let max_step = options.max_step.unwrap_or(default);
-        let mut schedule =
-            Self { stops: vec![end], fixed: options.step, max_step, max_steps: options.max_steps };
+        let mut schedule = Self {
+            stops: vec![end],
+            outputs: Vec::new(),
+            outputs_are_dear: false,
+            fixed: options.step,
+            max_step,
+            max_steps: options.max_steps,
+        };
         schedule.add_stops(start, &options.stops);
-        schedule
+        Ok(schedule)
     }
 
     /// Adds those of the `times` that lie between `start` and the end.
@@ -34,6 +61,20 @@ impl Schedule {
         let end = self.end();
         self.stops.extend(times.iter().filter(|&&t| start < t && t < end));
         self.stops.sort_by(f64::total_cmp);
+    }
+
+    pub fn set_outputs(&mut self, times: &[f64]) {
+        self.outputs = times.iter().copied().filter(|t| t.is_finite()).collect();
+        self.outputs.sort_by(f64::total_cmp);
+    }
+
+    /// The longest step from `time` that holds only a few outputs, where that matters.
+    fn longest_for_outputs(&self, time: f64) -> Option<f64> {
+        let next = self.outputs.partition_point(|&output| output <= time);
+        self.outputs
+            .get(next + OUTPUTS_PER_STEP)
+            .filter(|_| self.outputs_are_dear)
+            .map(|output| output - time)
     }
 
     pub fn end(&self) -> f64 {
@@ -99,7 +140,10 @@ impl Clock {
     }
 
     fn adaptive_size(&self, schedule: &Schedule, remaining: f64, rounding: f64) -> f64 {
-        let wanted = self.controller.size.min(schedule.max_step);
+        let mut wanted = self.controller.size.min(schedule.max_step);
+        if let Some(longest) = schedule.longest_for_outputs(self.time) {
+            wanted = wanted.min(longest.max(0.01 * wanted));
+        }
         let stretch = if self.controller.failures == 0 { 1.08 } else { 1.0 };
         let longest = (stretch * wanted).min(schedule.max_step);
         let count = ((remaining - rounding) / longest).ceil().max(1.0);

@@ -11,7 +11,6 @@ use std::fmt;
 use std::ops::RangeInclusive;
 
 use duhamel_linalg::Scalar;
-use duhamel_matfun::EngineKind;
 
 use self::auto::Watch;
 use self::clock::{Clock, Schedule, Stride};
@@ -20,7 +19,7 @@ pub use self::snapshot::Snapshot;
 pub use self::solution::{Solution, solve, solve_with_events};
 use crate::method::Recipe;
 use crate::steppers::{Controller, Driver, refuse_backward_diffusion};
-use crate::toolkit::{Accuracy, Context, Tally, Term};
+use crate::toolkit::{Accuracy, Context, EngineChoice, Tally, Term};
 use crate::{Cause, Error, Failure, Family, Method, Options, Problem, Report, Work};
 
 /// The most attempts at one step, each several times shorter than the one before.
@@ -46,7 +45,7 @@ const MAX_REFUSALS: u32 = 4;
 pub struct Solver<'a, T: Scalar> {
     term: Term<'a, T>,
     method: Method,
-    engine: EngineKind,
+    engine: EngineChoice,
     driver: Driver<'a, T>,
     cx: Context<'a, T>,
     schedule: Schedule,
@@ -90,27 +89,21 @@ impl<'a, T: Scalar> Solver<'a, T> {
         Error::check(is_ordered, "the times must be finite, and the end not before the start")?;
         options.validate::<T>(term.dim)?;
         options.method.validate()?;
-        let schedule = Schedule::new([start, end], options, term.is_autonomous());
-        let limit = options.max_steps;
-        let is_in_reach =
-            (end - start) / options.step.unwrap_or(schedule.max_step) < limit as f64 + 1.0;
-        Error::check(
-            is_in_reach || options.step.or(options.max_step).is_none(),
-            &format!("the step is too small to finish within {limit} steps"),
-        )?;
-        let (mut method, mut watch) = (options.method.clone(), None);
+        let schedule = Schedule::new([start, end], options, term.is_autonomous())?;
+        let accuracy = Accuracy::new(term.space, options.tolerances::<T>());
+        let (mut method, mut watch, mut engine) =
+            (options.method.clone(), None, options.engine_choice());
         if method.recipe == Recipe::Auto {
-            (method, watch) = auto::choose(&term)?;
+            (method, watch) = auto::choose(&term, accuracy.least()[0])?;
             if let Some(name) = in_use.filter(|&name| name != method.name()) {
-                method = name.parse()?;
+                (method, engine) = (name.parse()?, auto::engine_after_switch(engine));
             }
         }
-        let driver = Driver::new(&term, &method, options.engine_choice(), options.step.is_none())?;
-        let accuracy = Accuracy::new(term.space, options.tolerances::<T>());
+        let driver = Driver::new(&term, &method, engine, options.step.is_none())?;
         Ok(Self {
             term,
             method,
-            engine: options.engine,
+            engine,
             driver,
             cx: Context { tally: Tally::default(), accuracy },
             schedule,
@@ -138,10 +131,12 @@ impl<'a, T: Scalar> Solver<'a, T> {
     }
 
     /// Tells the solver the `times` at which it will be asked for the solution. This is never needed,
-    /// but on a linear problem it saves work, as steps then end there. Call it after a restore too.
+    /// but saves work where an engine's steps would span many of them. Call it after a restore too.
     pub fn expect_outputs(&mut self, times: &[f64]) {
         if self.method.recipe == Recipe::Exact && self.schedule.fixed.is_none() {
             self.schedule.add_stops(self.clock.start, times);
+        } else {
+            self.schedule.set_outputs(times);
         }
     }
 
@@ -237,19 +232,16 @@ impl<'a, T: Scalar> Solver<'a, T> {
     /// Switches to a Rosenbrock method if stiffness has turned up outside the linear part.
     fn reconsider_method(&mut self) -> Result<(), Error> {
         let Some(watch) = &mut self.watch else { return Ok(()) };
-        let h = self.clock.controller.size;
-        let sizes = [
-            h,
-            (self.schedule.end() - self.clock.time)
-                * f64::from(u8::from(h < self.schedule.max_step)),
-        ];
-        let engine =
-            if self.engine == EngineKind::Transform { EngineKind::Auto } else { self.engine };
+        let (h, remaining) = (self.clock.controller.size, self.schedule.end() - self.clock.time);
+        if h >= self.schedule.max_step {
+            return Ok(());
+        }
+        let (sizes, engine) = ([h, remaining], auto::engine_after_switch(self.engine));
         let Some(size) = watch.look(&mut self.cx, &self.term, &self.driver.from, sizes, engine)
         else {
             return Ok(());
         };
-        let mut driver = Driver::new(&self.term, &Method::for_general(), engine.into(), true)?;
+        let mut driver = Driver::new(&self.term, &Method::for_general(), engine, true)?;
         driver.from.reset(self.driver.from.time, &self.driver.from.values);
         let left = std::mem::replace(&mut self.method, Method::for_general());
         self.switched_from = Some((left.name().to_owned(), self.time()));
@@ -261,6 +253,7 @@ impl<'a, T: Scalar> Solver<'a, T> {
     fn find_step(&mut self) -> Result<(), Cause> {
         self.clock.check_pace(&self.schedule, self.cx.tally.work.steps)?;
         self.driver.prepare(&mut self.cx)?;
+        self.schedule.outputs_are_dear = self.driver.interpolates_with_engine();
         let mut trouble = None;
         loop {
             let planned = self.clock.plan(&self.schedule, self.driver.from.time);

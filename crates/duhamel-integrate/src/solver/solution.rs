@@ -53,6 +53,9 @@ pub fn solve<T: Scalar>(
 
 /// As [`solve`], and finds the `events` on the way.
 ///
+/// An exponential method may cross many swings of a linear problem in one step, so here the default
+/// of [`Options::max_step`] is a hundredth of the interval.
+///
 /// ```
 /// use duhamel_integrate::{Event, FnProblem, Options, solve_with_events};
 ///
@@ -73,7 +76,11 @@ pub fn solve_with_events<T: Scalar>(
         !times.is_empty() && times.is_sorted(),
         "there must be times, in ascending order",
     )?;
-    let mut solver = Solver::new(problem, initial, times[0]..=times[times.len() - 1], options)?;
+    let (start, end, mut options) = (times[0], times[times.len() - 1], options.clone());
+    if !events.is_empty() && end > start {
+        options.max_step.get_or_insert((end - start) / 100.0);
+    }
+    let mut solver = Solver::new(problem, initial, start..=end, &options)?;
     solver.expect_outputs(times);
     let (mut reached, mut states, mut crossings) = (Vec::new(), Vec::new(), Vec::new());
     let mut terminal: Option<Crossing<T>> = None;

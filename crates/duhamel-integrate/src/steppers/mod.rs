@@ -58,6 +58,11 @@ pub trait Stepper<T: Scalar>: Send {
         None
     }
 
+    /// Whether dense output is an engine call, whose cost grows with the time that it spans.
+    fn interpolates_with_engine(&self) -> bool {
+        false
+    }
+
     /// Whether a change of step size costs new tables or factors.
     fn prefers_held_steps(&self) -> bool {
         false

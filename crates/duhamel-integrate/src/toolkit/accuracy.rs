@@ -121,9 +121,15 @@ impl<'a, T: Scalar> Accuracy<'a, T> {
     /// The (rtol, atol) of an engine request whose result is a whole state of length `n`.
     pub fn for_whole_state(&mut self, n: usize) -> (f64, f64) {
         let share = ENGINE_SHARE * self.tightness;
+        let [rtol, atol] = self.least();
+        (share * rtol, share * atol * self.unit(n))
+    }
+
+    /// The least rtol and the least atol of any component.
+    pub fn least(&self) -> [f64; 2] {
         let mut negated = [-self.rtol.least(), -self.atol.least()];
         self.space.max(&mut negated);
-        (-share * negated[0], -share * negated[1] * self.unit(n))
+        negated.map(|tolerance| -tolerance)
     }
 
     /// Tightens the tolerances for a sub-flow, or puts them back.

@@ -113,23 +113,28 @@ impl<'a, T: Scalar> DifferenceMatrix<'a, T> {
         let points = u.len() / *fields;
         let (relative, largest) = (T::EPSILON.cbrt(), term.space.max_norm(u));
         let ceiling = relative * scale_of::<T>(largest);
+        let [rate, moved_rates @ ..] = rates;
+        term.rate(work, t, u, rate);
+        let fastest = term.space.max_norm(rate);
         let delta = |i: usize| {
             let tolerance = weights.get(i).map_or(ceiling, |weight| weight.re().recip());
-            let least = tolerance.max(T::EPSILON * ceiling).min(ceiling);
+            // A component that is as good as zero shows its scale only by how fast it leaves.
+            let leaving =
+                if u[i].modulus() <= tolerance { rate[i].modulus() / fastest } else { 0.0 };
+            let least = tolerance.max(T::EPSILON.max(leaving) * ceiling).min(ceiling);
             (relative * u[i].modulus() + least).copysign(u[i].re())
         };
-        term.rate(work, t, u, &mut rates[0]);
         matrix.update_values(|values| {
             for field in 0..*fields {
                 u.clone_into(moved);
-                for (multiple, rate) in [1.0, 2.0].iter().zip(&mut rates[1..]) {
+                for (multiple, rate) in [1.0, 2.0].iter().zip(&mut *moved_rates) {
                     for i in field * points..(field + 1) * points {
                         moved[i] = u[i] + T::from_f64(multiple * delta(i));
                     }
                     term.rate(work, t, moved, rate);
                 }
                 for (i, row) in values.chunks_mut(*fields).enumerate() {
-                    let samples = rates.each_ref().map(|rate| rate[i]);
+                    let samples = [rate[i], moved_rates[0][i], moved_rates[1][i]];
                     row[field] = slope(samples, delta(field * points + i % points));
                 }
             }

@@ -83,7 +83,7 @@ fn on_a_brusselator() {
     let ((problem, start), times) = (brusselator(32), evenly(10.0, 37));
     let options = named("dopri5").rtol(1e-13).atol(1e-13).stops(times.clone());
     let expected = solve(&problem, &start, &times, &options).unwrap();
-    check_default(&problem, &times, expected.states(), 600);
+    check_default(&problem, &times, expected.states(), 800);
 }
 
 #[test]

@@ -4,6 +4,7 @@ mod accuracy;
 mod failures;
 mod forms;
 mod iterative;
+mod memory;
 mod problems;
 mod regression;
 mod solver;

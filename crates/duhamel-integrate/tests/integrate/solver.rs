@@ -34,6 +34,24 @@ fn fixed_steps_leave_no_sliver_and_share_their_tables_and_factors() {
 }
 
 #[test]
+fn many_outputs_do_not_each_pay_for_a_long_step() {
+    let heated =
+        SemilinearProblem::new(laplacian(1.0), pointwise(POINTS, |_, _, _: f64| 1.0).autonomous());
+    let (options, times) =
+        (Options::default().engine("chebyshev".parse().unwrap()), evenly(1.0, 200));
+    let mut solver = Solver::new(&heated, &[0.0; POINTS], 0.0..=1.0, &options).unwrap();
+    let mut state = [0.0; POINTS];
+    times.iter().for_each(|&t| solver.advance_to(t, &mut state).unwrap());
+    let told = solve(&heated, &[0.0; POINTS], &times, &options).unwrap();
+    assert!(distance(told.last(), &state) < 1e-7);
+    assert!(
+        2 * told.report().work.products < solver.work().products,
+        "{:?} {solver:?}",
+        told.report()
+    );
+}
+
+#[test]
 fn a_stop_at_a_jump_costs_no_accuracy_and_no_rejection() {
     let switch = SemilinearProblem::new(
         dense(&[0.0]),
@@ -97,6 +115,16 @@ fn events_are_found_in_order() {
     assert!(distance(&times, &[PI, 1.5 * PI, 2.0 * PI, 7.0]) < 1e-8);
     assert!(distance(solution.times(), &[0.0, 5.0, 7.0]) < 1e-10);
     assert!(distance(solution.last(), &[7f64.sin(), 7f64.cos()]) < 1e-8);
+}
+
+#[test]
+fn events_are_not_lost_in_the_long_steps_of_a_linear_problem() {
+    let oscillator = SemilinearProblem::linear(dense(&[0.0, 1.0, -1.0, 0.0]));
+    let zeros = [Event::new(|_, u: &[f64]| u[0])];
+    let solution =
+        solve_with_events(&oscillator, &[0.0, 1.0], &[0.0, 100.0], &Options::default(), &zeros)
+            .unwrap();
+    assert_eq!(solution.crossings().len(), 31);
 }
 
 /// Runs once unbroken and once restored after every `stride` steps, and compares all bits.
@@ -176,7 +204,7 @@ fn auto_chooses_from_the_facts() {
     };
     let start = parabolic_solution(0.0);
     let report = choice(&parabolic(SineLaplacian::new()), &start);
-    assert_eq!((&report.method[..], report.engine), ("exprk54", "transform".parse().ok()));
+    assert_eq!((&report.method[..], report.engine), ("etd35", "transform".parse().ok()));
     assert_eq!(choice(&parabolic(laplacian(1.0)), &start).method, "exprb54s3");
     let report = choice(&SemilinearProblem::linear(laplacian(1.0)), &start);
     assert_eq!((&report.method[..], report.work.steps, report.work.phi_calls), ("exp-euler", 1, 1));

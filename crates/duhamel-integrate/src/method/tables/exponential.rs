@@ -167,11 +167,16 @@ pub fn exprk5s8() -> Tableau {
         ])
 }
 
-/// [`exprk5s8`] with a fourth-order estimate from the nodes 0, 1/5, 1/2 and 1.
+/// [`exprk5s8`] with an estimate from the fourth-order weights on the nodes 0, 1/5, 1/2 and 1.
+///
+/// Their difference is taken three times, which brings the global error close to the tolerance.
 pub fn exprk54() -> Tableau {
     let [_, fifth, half, one] = interpolatory([0.0, 0.2, 0.5, 1.0]);
-    Tableau { name: "exprk54".into(), ..exprk5s8() }
-        .embedded(4, [phi(1), zero(), zero(), zero(), half, fifth, zero(), one])
+    let (fourth_order, base) =
+        ([phi(1), zero(), zero(), zero(), half, fifth, zero(), one], exprk5s8());
+    let error: Vec<Phi> =
+        (0..).zip(fourth_order).map(|(j, entry)| 3.0 * (base.weights.entry(j) - entry)).collect();
+    Tableau { name: "exprk54".into(), ..base }.estimate(4, error)
 }
 
 /// The weights that are exact when g is the polynomial through its values at the `nodes`.

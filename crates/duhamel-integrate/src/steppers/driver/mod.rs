@@ -81,6 +81,10 @@ impl<'a, T: Scalar> Driver<'a, T> {
         self.stepper.prefers_held_steps()
     }
 
+    pub fn interpolates_with_engine(&self) -> bool {
+        self.stepper.interpolates_with_engine()
+    }
+
     /// Prepares the point that steps start from. If that fails, no smaller step can help.
     pub fn prepare(&mut self, cx: &mut Context<'_, T>) -> Result<(), Cause> {
         if self.from.is_prepared { Ok(()) } else { vet(&mut self.stepper, cx, &mut self.from) }

@@ -211,17 +211,11 @@ impl<'a, T: Scalar> Exponential<'a, T> {
     /// The estimate then means nothing, however small it is. A species far below its tolerance can be
     /// thrown negative in this way, where kinetics blow up.
     fn overcorrects(&mut self, cx: &Context<'_, T>, from: &Point<T>, to: &Point<T>) -> bool {
-        let (n, results) = (self.term.dim, self.plan.rows[self.states - 1].results.iter());
-        let is_correction = |call: usize| {
-            self.plan.calls[call]
-                .summands
-                .iter()
-                .all(|term| matches!(term.source, Source::Difference(_)))
-        };
-        let corrections = results.filter(|result| is_correction(result.1));
         if matches!(self.linear, Linear::Constant(_)) {
             return false;
         }
+        let (n, results) = (self.term.dim, self.plan.rows[self.states - 1].results.iter());
+        let corrections = results.filter(|&&(_, call, _)| self.plan.calls[call].is_correction());
         let (correction, linear) = sized(&mut self.spare, 2 * n).split_at_mut(n);
         assign(
             correction,
@@ -315,5 +309,9 @@ impl<T: Scalar> Stepper<T> for Exponential<'_, T> {
         self.caller.run(cx, inputs, &dense.calls[0], [step.size, theta], out)?;
         vector::update(out, T::from_f64(dense.rows[0].results[0].0), &[(T::one(), &from.values)]);
         Ok(true)
+    }
+
+    fn interpolates_with_engine(&self) -> bool {
+        true
     }
 }

@@ -40,6 +40,13 @@ pub struct Call {
     pub gain: f64,
 }
 
+impl Call {
+    /// Whether it acts on differences alone.
+    pub fn is_correction(&self) -> bool {
+        self.summands.iter().all(|term| matches!(term.source, Source::Difference(_)))
+    }
+}
+
 /// A row as a sum of sources and of the results of calls.
 #[derive(Clone, Debug, Default)]
 pub struct Assembly {

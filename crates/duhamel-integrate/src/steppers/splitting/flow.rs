@@ -31,25 +31,22 @@ impl<'a, T: Scalar> SubFlow<'a, T> {
             return Ok(Self::Identity);
         }
         let rest = part.semilinear()?.map(|(_, rest)| rest);
-        let exponential = || match &rest {
-            Some(rest) if rest.is_zero() => Method::for_linear(),
-            // Exponential tableaux are run in real time only.
-            _ if turns => Method::implicit_pair(),
-            Some(rest) if !rest.is_stiff() => Method::for_semilinear(),
-            _ => Method::for_general(),
-        };
-        let stiff = || {
-            if part.pointwise_fields().is_some() { Method::implicit_pair() } else { exponential() }
-        };
         let methods = match part.flow() {
             Flow::Exact(flow) if !keeps_time || part.is_autonomous() => {
                 return Ok(Self::Exact(flow));
             }
             Flow::Explicit => vec![Method::explicit_pair()],
             Flow::Implicit => vec![Method::implicit_pair()],
-            Flow::Exponential => vec![exponential()],
-            _ if rest.is_some() || part.is_stiff() => vec![stiff()],
-            _ => vec![Method::explicit_pair(), stiff()],
+            Flow::Exponential => exponential_methods(rest.as_ref(), turns),
+            _ if rest.is_some() => exponential_methods(rest.as_ref(), turns),
+            _ => {
+                let explicit = (!part.is_stiff()).then(Method::explicit_pair);
+                let stiff = match part.pointwise_fields() {
+                    Some(_) => vec![Method::implicit_pair()],
+                    None => exponential_methods::<T>(None, turns),
+                };
+                explicit.into_iter().chain(stiff).collect()
+            }
         };
         let drivers = methods.iter().map(|method| Driver::new(&part, method, engine, true));
         drivers.collect::<Result<_, _>>().map(Self::Numerical)
@@ -84,6 +81,17 @@ impl<'a, T: Scalar> SubFlow<'a, T> {
             }
         }
         Ok(())
+    }
+}
+
+/// The methods to try in turn on a part, which has this `rest` if it is semilinear.
+fn exponential_methods<T: Scalar>(rest: Option<&Term<'_, T>>, turns: bool) -> Vec<Method> {
+    match rest {
+        Some(rest) if rest.is_zero() => vec![Method::for_linear()],
+        // Exponential tableaux run in real time only.
+        _ if turns => vec![Method::implicit_pair()],
+        Some(rest) if !rest.is_stiff() => vec![Method::for_semilinear(1.0), Method::for_general()],
+        _ => vec![Method::for_general()],
     }
 }
 
