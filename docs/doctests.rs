@@ -11,3 +11,7 @@ struct Discretization;
 #[cfg(doctest)]
 #[doc = include_str!("problem-file.md")]
 struct ProblemFile;
+
+#[cfg(doctest)]
+#[doc = include_str!("methods.md")]
+mod methods {}

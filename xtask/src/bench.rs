@@ -13,6 +13,7 @@ const BENCHMARKS: &[(&str, &str)] = &[
     ("kss", "Krylov subspace spectral methods beside the other engines"),
     ("reading", "reading Matrix Market and .npy files"),
     ("transforms", "fast transforms, φ tables and shifted solves"),
+    ("work_precision", "time against error for the integrators, beside diffsol's BDF"),
 ];
 
 pub fn list() -> String {
