@@ -158,7 +158,12 @@ impl<T: Scalar> ShiftInvert<T> {
                 if converged {
                     self.arnoldi.combine(y, out);
                     let found = job.space().norm(out);
-                    converged = change <= allowed(found);
+                    // Two tiny results agree even if both miss a faint slow mode, which takes
+                    // about a solve for each factor of e² by which it is fainter than the input.
+                    let faintest = found.max(allowed(found)).max(T::EPSILON * norm);
+                    let has_surfaced =
+                        self.arnoldi.is_complete() || 2.0 * m as f64 >= (norm / faintest).ln();
+                    converged = has_surfaced && change <= allowed(found);
                     let decay =
                         if job.order() == 0 { job.survey.growth.at(s).min(1.0) } else { 1.0 };
                     let solves =
