@@ -37,8 +37,8 @@ fn transforms(criterion: &mut Criterion) {
     }
     round_trip::<f64>(criterion, "f64", &[3000], Sine);
     round_trip::<f64>(criterion, "f64", &[300, 300], Cosine);
-    // The factor 11 sends the lines through rustfft one by one.
-    round_trip::<f64>(criterion, "f64", &[297, 297], Cosine);
+    // The factor 43 sends the lines through rustfft one by one.
+    round_trip::<f64>(criterion, "f64", &[301, 301], Cosine);
     round_trip::<f32>(criterion, "f32", &[256, 256], Fourier);
     round_trip::<C64>(criterion, "C64", &[256, 256], Fourier);
 }

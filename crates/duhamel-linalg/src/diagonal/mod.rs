@@ -12,7 +12,7 @@ pub use self::operator::DiagonalOperator;
 pub use self::symbol::Symbol;
 use crate::Scalar;
 
-/// A = T⁻¹DT, with T a fast orthonormal transform and D its [`Symbol`].
+/// A = T⁻¹DT, with T a fast transform that is orthonormal, or nearly so, and D its [`Symbol`].
 ///
 /// [`DiagonalOperator`] is the form for Fourier, cosine and sine transforms. There are as many
 /// coefficients as values, of the same type and with the same Euclidean norm.

@@ -19,8 +19,8 @@ const BACKWARD_ERROR: f64 = 64.0 * f64::EPSILON;
 /// Factors are kept in double precision whatever `T` is. A matrix that is banded, perhaps after a
 /// renumbering, gets banded LU; any other gets a sparse Cholesky or LU factorisation.
 ///
-/// Filling a slot again for the same pattern allocates nothing, except inside the sparse LU of a
-/// matrix with much fill. [`Error::Singular`] reports a pivot that vanishes.
+/// Filling a slot again for the same pattern allocates nothing, except inside the sparse LU.
+/// [`Error::Singular`] reports a pivot that vanishes.
 impl<T: Scalar> ShiftedSolver<T> for SparseMatrix<T> {
     fn factor(&self, gamma: T, slot: &mut FactorSlot<T>) -> Result<(), Error> {
         factor(self, 1.0, -gamma.to_c64(), slot)

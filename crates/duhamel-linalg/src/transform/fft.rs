@@ -11,10 +11,12 @@ use super::lanes::{Lanes, Parts, Precision, apart};
 use super::one_by_one::OneByOne;
 use crate::{C64, Scalar};
 
+const MAX_RADIX: usize = 13;
+
 /// The forward transform, not normalised.
 pub(super) enum Fft<R> {
     Stages(Vec<Stage<R>>),
-    /// For a length with a prime factor above 7, the lanes go through rustfft one by one.
+    /// For a length with a prime factor above 13, the lanes go through rustfft one by one.
     LaneByLane(OneByOne),
 }
 
@@ -25,7 +27,7 @@ pub(super) struct Stage<R> {
     /// For each butterfly, a factor for each input but the first.
     twiddles: Vec<[R; 2]>,
     /// The powers of exp(−2πi/`radix`).
-    roots: [[R; 2]; 8],
+    roots: [[R; 2]; MAX_RADIX],
 }
 
 /// The parts of `scale`·exp(−2πi·`k`/`n`). The angle is reduced exactly, to keep all digits.
@@ -45,7 +47,7 @@ impl<R: Precision> Fft<R> {
             // Two stages of 4 are faster than one of 8 and one of 2.
             let fits =
                 |&radix: &usize| rest % radix == 0 && (radix, rest.trailing_zeros()) != (8, 4);
-            let Some(radix) = [8, 7, 5, 4, 3, 2].into_iter().find(fits) else {
+            let Some(radix) = [13, 11, 8, 7, 5, 4, 3, 2].into_iter().find(fits) else {
                 return Self::LaneByLane(OneByOne::new(n));
             };
             let factors = |j: usize| (1..radix).map(move |r| root(j * r, span * radix, 1.0));
@@ -80,7 +82,9 @@ impl<R: Precision> Fft<R> {
                         4 => stage.run::<S, 4>(simd, z),
                         5 => stage.run::<S, 5>(simd, z),
                         7 => stage.run::<S, 7>(simd, z),
-                        _ => stage.run::<S, 8>(simd, z),
+                        8 => stage.run::<S, 8>(simd, z),
+                        11 => stage.run::<S, 11>(simd, z),
+                        _ => stage.run::<S, MAX_RADIX>(simd, z),
                     }
                 }
             }
@@ -149,7 +153,10 @@ impl<R: Precision> Stage<R> {
 
 /// The transform of length 2, 4, 8 or a small odd number.
 #[inline(always)]
-fn butterfly<R: Precision, S: Simd, const N: usize>(x: &mut [Lanes<R, S>; N], roots: &[[R; 2]; 8]) {
+fn butterfly<R: Precision, S: Simd, const N: usize>(
+    x: &mut [Lanes<R, S>; N],
+    roots: &[[R; 2]; MAX_RADIX],
+) {
     match x[..] {
         [a, b] => x.copy_from_slice(&[a + b, a - b]),
         [a, b, c, d] => x.copy_from_slice(&four(a, b, c, d)),

@@ -24,7 +24,7 @@ use crate::scalar::precompiled;
 /// X(−m), they are Re X(m) − Im X(m) and Re X(m) + Im X(m), as in Hartley's transform. A
 /// [`Symbol`](crate::Symbol) acts on either kind in the same way.
 ///
-/// Any length works; those with no prime factor above 7 are the fastest.
+/// Any length works; those with no prime factor above 13 are the fastest.
 ///
 /// ```
 /// use duhamel_linalg::{Basis, Modes, Transform};

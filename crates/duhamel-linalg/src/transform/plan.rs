@@ -31,7 +31,8 @@ struct Plan<R> {
 
 enum Field<R> {
     Single(Single),
-    /// In the order of the axes, which [`Mirrored`](super::line::Action::Mirrored) relies on.
+    /// From the last axis to the first, so that only the pass along rows, which streams, meets cold
+    /// memory. Hartley's transform is symmetric, so its passes work in reverse too.
     Passes(Vec<Pass<R>>),
 }
 
@@ -51,6 +52,7 @@ impl<R: Precision> Plan<R> {
                 let line = lines.entry((n, basis)).or_insert_with(|| Arc::new(Line::new(n, basis)));
                 passes.push(Pass::new(modes, field, axis, is_complex, Arc::clone(line)));
             }
+            passes.reverse();
             Field::Passes(passes)
         };
         (0..modes.fields()).map(plan_field).collect()

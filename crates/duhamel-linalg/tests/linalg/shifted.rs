@@ -151,6 +151,23 @@ fn a_slot_follows_new_values_and_new_patterns() {
 }
 
 #[test]
+fn banded_and_cholesky_factors_are_refilled_without_allocation() {
+    let meshes = [mesh(1, 1600, false, 0.5), mesh(2, 800, true, 30.0), mesh(40, 40, false, 0.0)];
+    for entries in meshes {
+        let mut a = SparseMatrix::from_triplets(1600, entries).unwrap();
+        let (mut slot, mut x) = (None, vector::<f64>(1600));
+        let mut step = || {
+            a.update_values(|values| values.iter_mut().for_each(|a| *a *= 1.5));
+            a.factor(1.0, &mut slot).unwrap();
+            slot.as_mut().unwrap().solve(&mut x).unwrap();
+        };
+        step();
+        step();
+        assert_eq!(allocation_counter::measure(step).count_total, 0);
+    }
+}
+
+#[test]
 fn the_cost_sees_through_rings_coupled_fields_and_hubs() {
     let cost = |n, entries| SparseMatrix::from_triplets(n, entries).unwrap().cost().unwrap();
     assert!(cost(9000, mesh(1, 9000, false, 0.0)).solve < 3.0);

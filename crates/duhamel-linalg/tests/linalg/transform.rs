@@ -90,12 +90,13 @@ fn one_axis_of_any_length_matches_the_definition() {
 
 #[test]
 fn any_mix_of_bases_matches_the_definition() {
-    let shapes: [&[usize]; 12] = [
+    let shapes: [&[usize]; 13] = [
         &[1, 5],
         &[6, 1],
         &[2, 2],
         &[8, 16],
         &[15, 12],
+        &[22, 39],
         &[37, 20],
         &[32, 49],
         &[60, 67],
