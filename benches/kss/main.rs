@@ -15,7 +15,7 @@ use self::experiment::{CONTENDERS, Contender, EXPERIMENTS, Experiment, METHODS, 
 const KSS: Contender = Contender::Named(EngineKind::Kss);
 const KRYLOV: Contender = Contender::Named(EngineKind::Krylov);
 /// A whole run that would take longer than this many seconds is cut short.
-const PATIENCE: f64 = 6.0;
+const PATIENCE: f64 = 3.0;
 /// How many times faster than adaptive Krylov KSS must be on the finest grids.
 const SPEED_UP: f64 = 3.0;
 
@@ -94,14 +94,14 @@ fn whole_runs(experiment: &'static Experiment, faults: &mut Vec<String>) {
     let setup = Setup::new(experiment, experiment.grids[2]);
     let (exact, mut header) = (setup.reference(), vec!["engine".to_owned()]);
     let mut rows = CONTENDERS.map(|(name, _)| vec![name.to_owned()]);
+    let mut runs = Vec::new();
     for (method, errors) in METHODS.into_iter().zip(experiment.errors) {
-        for (halvings, expected) in errors.iter().enumerate().step_by(2) {
+        for (halvings, expected) in errors.iter().enumerate().step_by(errors.len().div_ceil(3)) {
             header.push(format!(
                 "{}, h = {}",
                 method.0,
                 experiment.step / f64::from(1 << halvings)
             ));
-            let mut compared = Vec::new();
             for (row, (_, contender)) in rows.iter_mut().zip(CONTENDERS) {
                 let options = setup.options(method, halvings, contender, expected / 100.0);
                 let limit = if contender == KRYLOV { f64::INFINITY } else { PATIENCE };
@@ -116,15 +116,7 @@ fn whole_runs(experiment: &'static Experiment, faults: &mut Vec<String>) {
                     (run.work.products + run.work.solves) / run.work.phi_calls,
                 );
                 row.push(format!("{error:.1e} in {seconds:.3} s ({each})"));
-                compared.extend([KSS, KRYLOV].contains(&contender).then_some((seconds, error)));
-            }
-            if !matches!(compared[..], [kss, krylov] if SPEED_UP * kss.0 <= krylov.0 && kss.1 <= 1.2 * krylov.1)
-            {
-                faults.push(format!(
-                    "{}, {}: KSS is not {SPEED_UP}× faster than Krylov",
-                    experiment.name,
-                    header[header.len() - 1]
-                ));
+                runs.push((contender, error, seconds));
             }
         }
     }
@@ -133,6 +125,24 @@ fn whole_runs(experiment: &'static Experiment, faults: &mut Vec<String>) {
         experiment.name, experiment.grids[2]
     );
     print_table(&title, &header, &rows);
+    compare(experiment, &runs, faults);
+}
+
+/// For each error that adaptive Krylov reached, its quickest run against the quickest of KSS.
+fn compare(experiment: &Experiment, runs: &[(Contender, f64, f64)], faults: &mut Vec<String>) {
+    println!();
+    for &(_, error, _) in runs.iter().filter(|run| run.0 == KRYLOV) {
+        let [kss, krylov] = [KSS, KRYLOV].map(|contender| {
+            let as_good = runs.iter().filter(|run| run.0 == contender && run.1 <= 1.2 * error);
+            as_good.map(|run| run.2).fold(f64::INFINITY, f64::min)
+        });
+        let line =
+            format!("to an error of {error:.1e}, KSS is {:.1}× as fast as krylov", krylov / kss);
+        println!("- {line}");
+        if SPEED_UP * kss > krylov {
+            faults.push(format!("{}: {line}", experiment.name));
+        }
+    }
 }
 
 /// On the coarsest grid the integrators' errors must be the prototype's, to within a fifth.

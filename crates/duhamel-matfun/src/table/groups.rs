@@ -15,7 +15,8 @@ pub(crate) struct Groups {
     /// For each entry of a block, its value in each group.
     re: Vec<f64>,
     im: Vec<f64>,
-    /// A hash table of groups, with linear probing.
+    hashes: Vec<u64>,
+    /// A hash table of first blocks, with linear probing.
     slots: Vec<u32>,
 }
 
@@ -45,32 +46,37 @@ impl Groups {
     }
 
     fn regroup<R: Scalar>(&mut self, re: &[R], im: &[R], blocks: usize) {
+        let planes = || re.chunks(blocks).chain(im.chunks(blocks));
+        self.hashes.clear();
+        self.hashes.resize(blocks, 0);
+        for plane in planes() {
+            for (hash, value) in self.hashes.iter_mut().zip(plane) {
+                let word = hash.rotate_left(29) ^ value.re().to_bits();
+                *hash = (word ^ word >> 32).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+            }
+        }
+        // The hash of one number is one to one. Bits are compared, so that NaN forms one group.
+        let is_exact = re.len() + im.len() == blocks;
+        let same = |j: usize, k: usize| {
+            self.hashes[j] == self.hashes[k]
+                && (is_exact || planes().all(|x| x[j].re().to_bits() == x[k].re().to_bits()))
+        };
         let bits = (2 * blocks).next_power_of_two().ilog2();
         self.slots.clear();
         self.slots.resize(1 << bits, VACANT);
         self.firsts.clear();
-        self.group_of.clear();
-        let block = |k: usize| {
-            let entry = move |e: usize| (re[e * blocks + k], im.get(e * blocks + k).copied());
-            (0..self.block_size.pow(2)).map(entry)
-        };
-        for k in 0..blocks {
-            let hash = block(k).fold(0_u64, |hash, (re, im)| {
-                let word = re.re().to_bits() ^ im.map_or(0, |im| im.re().to_bits().swap_bytes());
-                (hash.rotate_left(29) ^ word ^ word >> 32).wrapping_mul(0x9e37_79b9_7f4a_7c15)
-            });
-            // Bits are compared, so that a symbol full of NaN is one group, not a chain of misses.
-            let key = |(re, im): (R, Option<R>)| (re.re().to_bits(), im.map(|x| x.re().to_bits()));
-            let same = |first: u32| block(first as usize).map(key).eq(block(k).map(key));
+        self.group_of.resize(blocks, 0);
+        for (k, hash) in self.hashes.iter().enumerate() {
             let mut slot = (hash >> (64 - bits)) as usize;
-            while self.slots[slot] != VACANT && !same(self.firsts[self.slots[slot] as usize]) {
+            while self.slots[slot] != VACANT && !same(self.slots[slot] as usize, k) {
                 slot = (slot + 1) & (self.slots.len() - 1);
             }
             if self.slots[slot] == VACANT {
-                self.slots[slot] = self.firsts.len() as u32;
+                (self.slots[slot], self.group_of[k]) = (k as u32, self.firsts.len() as u32);
                 self.firsts.push(k as u32);
+            } else {
+                self.group_of[k] = self.group_of[self.slots[slot] as usize];
             }
-            self.group_of.push(self.slots[slot]);
         }
     }
 

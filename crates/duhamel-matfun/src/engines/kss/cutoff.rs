@@ -81,9 +81,8 @@ impl<T: Scalar> Algorithm<T> for HandPicked<T> {
             return Ok(0.0);
         }
         let estimate = self.iterate(task, space)?;
-        self.low.resize(self.subspace.arnoldi.newest().len(), T::zero());
         for (&s, out) in job.times.iter().zip(out.chunks_mut(job.dim())) {
-            self.subspace.evaluate(s, Moment::End, &mut self.low, None);
+            self.subspace.evaluate(s, Moment::End, &mut self.low);
             if self.cutoff.denoised.is_some() {
                 self.work.expand(task, &self.kept, &self.low);
             }

@@ -1,6 +1,6 @@
 //! How far the symbol can be trusted, as one product with a random vector shows.
 
-use duhamel_linalg::{Euclidean, Scalar, Space, Symbol, Symmetry};
+use duhamel_linalg::{C64, Euclidean, Revision, Scalar, Space, Symbol, Symmetry};
 
 use super::shells::{Shells, gather};
 use super::spectral::{Spectral, Task};
@@ -17,12 +17,13 @@ const LEAST_SAMPLE: usize = 16;
 
 #[derive(Debug, Default)]
 pub(super) struct Damping {
+    source: Option<(Revision, Revision, C64)>,
     /// For each shell, the root mean square of what M − τD does to its modes.
     pub mismatch: Vec<f64>,
     /// For each field, the greatest modulus in its symbol.
     stiffness: Vec<f64>,
     /// Whether the symbol has the leading coefficient right, and so the damping of high modes.
-    is_trusted: bool,
+    pub is_trusted: bool,
     /// How much slower than the symbol says a mode may decay, where the reaction is weakest.
     margin: f64,
     /// The greatest real part of the symbol.
@@ -30,8 +31,28 @@ pub(super) struct Damping {
 }
 
 impl Damping {
-    /// `spare` is as long as a vector.
-    pub fn probe<T: Scalar>(
+    /// Probes the operator, unless it is the one last probed. `spare` is as long as a vector.
+    pub fn update<T: Scalar>(
+        &mut self,
+        task: &mut Task<'_, '_, T>,
+        shells: &Shells,
+        work: &mut Spectral<T>,
+        spare: &mut [T],
+    ) -> Result<(), Error> {
+        let source = task
+            .job
+            .operator
+            .revision()
+            .map(|revision| (revision, task.form.symbol().revision(), task.job.tau));
+        if source.is_none() || self.source != source {
+            self.source = None;
+            self.probe(task, shells, work, spare)?;
+        }
+        self.source = source;
+        Ok(())
+    }
+
+    fn probe<T: Scalar>(
         &mut self,
         task: &mut Task<'_, '_, T>,
         shells: &Shells,
@@ -92,6 +113,11 @@ impl Damping {
         };
         let spread = self.mismatch[0];
         bound.map_or(3.0 * spread, |bound| (bound - self.fastest).max(0.0).min(10.0 * spread))
+    }
+
+    /// About the most that any vector grows.
+    pub fn growth(&self) -> f64 {
+        (self.fastest + self.margin).max(0.0).exp()
     }
 
     /// How much of a steady defect, in modes with this `rate`, has become error by the time `s`.

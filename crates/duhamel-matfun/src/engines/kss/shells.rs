@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use duhamel_linalg::{Basis, C64, Euclidean, Revision, Scalar, Space, Symbol};
 
-/// Shells are an eighth of an octave wide, and reach 48 octaves down from the stiffest mode.
+/// Shells are an eighth of an octave wide, between the distances 1 and 2⁴⁸.
 const OCTAVE_BITS: u32 = 2;
 const BINS: usize = 384;
 
@@ -44,13 +44,14 @@ impl Shells {
             });
             let (start, lowest) = (field * modes.points(), entry(field * modes.points() + lowest));
             let bin = |i: usize| {
-                ((entry(i) - lowest).norm_sqr().abs().to_bits() >> (52 - OCTAVE_BITS)) as u16
+                let above =
+                    (entry(i) - lowest).norm_sqr().to_bits().saturating_sub(1.0_f64.to_bits());
+                (above >> (52 - OCTAVE_BITS)).min(BINS as u64 - 1) as u16
             };
             self.bins.extend((start..start + modes.points()).map(bin));
         }
-        let floor = self.bins.iter().max().map_or(0, |top| top.saturating_sub(BINS as u16 - 1));
         let mut next = [0_u32; BINS];
-        self.bins.iter().for_each(|bin| next[usize::from(bin.saturating_sub(floor))] += 1);
+        self.bins.iter().for_each(|bin| next[usize::from(*bin)] += 1);
         self.list.clear();
         let mut start = 0;
         for next in &mut next {
@@ -62,7 +63,7 @@ impl Shells {
         }
         self.order.resize(self.bins.len(), 0);
         for (i, bin) in self.bins.iter().enumerate() {
-            let next = &mut next[usize::from(bin.saturating_sub(floor))];
+            let next = &mut next[usize::from(*bin)];
             self.order[*next as usize] = i as u32;
             *next += 1;
         }
@@ -98,11 +99,12 @@ pub(super) fn scatter<T: Scalar>(places: &[u32], picked: &[T], coefficients: &mu
     picked.iter().zip(places).for_each(|(&picked, &i)| coefficients[i as usize] += picked);
 }
 
-/// The least number of shells, at least one, beyond which these `sizes` have a norm of at most 1.
-pub(super) fn cut(sizes: &[f64]) -> usize {
+/// The least number of shells, at least one, beyond which these `sizes` have a norm of at most
+/// `limit`.
+pub(super) fn cut(sizes: &[f64], limit: f64) -> usize {
     let mut rest = 0.0;
     let last = sizes.iter().rposition(|size| {
-        rest += size * size;
+        rest += (size / limit).powi(2);
         rest > 1.0
     });
     last.unwrap_or(0) + 1

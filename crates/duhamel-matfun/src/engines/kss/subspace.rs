@@ -6,6 +6,7 @@ use crate::Error;
 use crate::arnoldi::{Arnoldi, Augmented};
 use crate::engines::MAX_VECTORS;
 use crate::exponential::Exponential;
+use crate::scalar::inverse_factorial;
 
 /// Whether a quantity is taken at a time s, or averaged from 0 to s.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -91,24 +92,34 @@ impl<T: Scalar> Subspace<T> {
             .map(move |(y, s)| [arnoldi.top_norm(&y[..m]), y[m - 1].modulus(), y[m].modulus() / s])
     }
 
-    /// Sets `x` to Vy at the time `s`, or to its mean; and `slope`, if given, to VHy.
-    pub fn evaluate(&mut self, s: f64, moment: Moment, x: &mut [T], slope: Option<&mut [T]>) {
+    /// Sets `x` to Vy at the time `s`, or to its mean.
+    pub fn evaluate(&mut self, s: f64, moment: Moment, x: &mut Vec<T>) {
         let m = self.arnoldi.size();
-        self.solve(&[s], m * (m + 1), if moment == Moment::Mean { m } else { 0 });
-        let y = &mut self.solutions[..m];
-        if moment == Moment::Mean {
-            vector::scale(y, Scalar::from_f64(s.recip()));
+        if m > 0 {
+            self.solve(&[s], m * (m + 1), if moment == Moment::Mean { m } else { 0 });
         }
-        self.arnoldi.combine(y, x);
-        if let Some(slope) = slope {
-            self.start.fill(Default::default());
-            for (j, &y) in y.iter().enumerate() {
-                self.start
-                    .iter_mut()
-                    .zip(self.arnoldi.column(j))
-                    .for_each(|(sum, &h)| *sum += h * y);
-            }
-            self.arnoldi.combine(&self.start[..m], slope);
+        if moment == Moment::Mean {
+            vector::scale(&mut self.solutions[..m], Scalar::from_f64(s.recip()));
+        }
+        x.resize(self.arnoldi.newest().len(), T::zero());
+        self.arnoldi.combine(&self.solutions[..m], x);
+    }
+
+    /// Sets `slope` to x′ = VHy less the sources, for what has just been evaluated.
+    pub fn slope_less_sources(&mut self, s: f64, moment: Moment, slope: &mut Vec<T>) {
+        let (m, length) = (self.arnoldi.size(), self.vectors.len() / (self.order + 1));
+        self.start.fill(Default::default());
+        for (j, &y) in self.solutions[..m].iter().enumerate() {
+            self.start.iter_mut().zip(self.arnoldi.column(j)).for_each(|(sum, &h)| *sum += h * y);
+        }
+        slope.resize(self.arnoldi.newest().len(), T::zero());
+        self.arnoldi.combine(&self.start[..m], slope);
+        for k in 1..=self.order {
+            let factor = s.powi(k as i32 - 1) * inverse_factorial(k - 1 + moment as usize);
+            vector::add(
+                &mut slope[..length],
+                &[(T::from_f64(-factor), &self.vectors[k * length..])],
+            );
         }
     }
 

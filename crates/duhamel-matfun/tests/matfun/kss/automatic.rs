@@ -260,6 +260,22 @@ fn several_vectors_and_times_share_one_basis_in_every_scalar() {
 }
 
 #[test]
+fn auto_takes_it_on_fine_grids_with_a_constant_leading_coefficient() {
+    let choice = |experiment: &Experiment| {
+        let report = experiment.run(Engine::default(), 1e-8).1;
+        assert_eq!(report.fell_back_from, None);
+        report.engine
+    };
+    let mut fine = allen_cahn(150);
+    assert_eq!(choice(&fine), Kss);
+    assert_ne!(choice(&allen_cahn(30)), Kss);
+    let entries =
+        fine.grid.entries(|x| 0.1 + 0.05 * (PI * x).cos(), &[], &vec![0.0; fine.rate.len()]);
+    fine.jacobian = fine.grid.operator(1.0, &entries, [0.1, 0.0, 0.0]);
+    assert_ne!(choice(&fine), Kss);
+}
+
+#[test]
 fn a_warm_engine_allocates_nothing() {
     let Experiment { jacobian, rate, h, .. } = allen_cahn(50);
     let (times, vectors, mut out) = ([h / 2.0, h], [&[][..], &rate], vec![0.0; 2 * rate.len()]);

@@ -3,8 +3,8 @@
 use std::f64::consts::PI;
 
 use duhamel_linalg::{
-    Basis, C64, DiagonalForm, DiagonalOperator, Enclosure, Modes, Operator, Scalar, ShiftedSolver,
-    SparseMatrix, Symbol, Symmetry, dense,
+    Basis, C64, DiagonalForm, DiagonalOperator, Enclosure, Modes, Operator, Revision, Scalar,
+    ShiftedSolver, SparseMatrix, Symbol, Symmetry, dense,
 };
 
 pub const BASES: [Basis; 3] = [Basis::Fourier, Basis::Cosine, Basis::Sine];
@@ -134,6 +134,10 @@ impl<T: Scalar> Operator<T> for Frozen<T> {
 
     fn shifted(&self) -> Option<&dyn ShiftedSolver<T>> {
         self.matrix.shifted()
+    }
+
+    fn revision(&self) -> Option<Revision> {
+        self.matrix.revision()
     }
 
     fn matrix(&self) -> Option<&SparseMatrix<T>> {
