@@ -6,11 +6,11 @@ mod engines {}
 
 #[cfg(doctest)]
 #[doc = include_str!("discretization.md")]
-struct Discretization;
+mod discretization {}
 
 #[cfg(doctest)]
 #[doc = include_str!("problem-file.md")]
-struct ProblemFile;
+mod problem_file {}
 
 #[cfg(doctest)]
 #[doc = include_str!("methods.md")]

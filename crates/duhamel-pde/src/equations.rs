@@ -3,7 +3,7 @@
 use duhamel_linalg::C64;
 
 use crate::expr::{Expr, Leaf, Role, Uses};
-use crate::{Direction, Grid, Item, Side};
+use crate::{Direction, Error, Grid, Item, Side};
 
 /// Bounds the recursion over an initial formula that has those of other fields inside it.
 const MAX_INITIAL_DEPTH: usize = 400;
@@ -81,7 +81,7 @@ impl Values {
     }
 
     /// The values on `onto`, interpolated from these on `grid` by [`Grid::resample`].
-    pub fn resample(&self, grid: &Grid, onto: &Grid) -> Result<Self, crate::Error> {
+    pub fn resample(&self, grid: &Grid, onto: &Grid) -> Result<Self, Error> {
         match self {
             Self::Real(values) => grid.resample(values, onto).map(Self::Real),
             Self::Complex(values) => grid.resample(values, onto).map(Self::Complex),
@@ -120,6 +120,12 @@ pub(crate) struct Definition {
     pub conditions: [[Option<Condition>; 2]; 3],
 }
 
+impl Definition {
+    pub fn fault(&self, item: Item, reason: impl Into<String>) -> Error {
+        Error::Field { field: self.name.clone(), item, reason: reason.into() }
+    }
+}
+
 /// Fields on a grid, each with its rate ∂u/∂t, its initial values and its boundary conditions.
 ///
 /// [`System::new`](crate::System::new) checks and discretizes them. A field is complex if its rate
@@ -142,7 +148,7 @@ impl Equations {
     }
 
     /// Moves the equations to another grid on the same domain, resampling given initial values.
-    pub fn on_grid(mut self, grid: Grid) -> Result<Self, crate::Error> {
+    pub fn on_grid(mut self, grid: Grid) -> Result<Self, Error> {
         for field in &mut self.fields {
             if let Initial::Values(values) = &mut field.initial {
                 *values = values.resample(&self.grid, &grid)?;
@@ -152,7 +158,7 @@ impl Equations {
     }
 
     /// Replaces the fields in initial formulas by their own.
-    pub(crate) fn resolve_initial_formulas(&mut self) -> Result<(), crate::Error> {
+    pub(crate) fn resolve_initial_formulas(&mut self) -> Result<(), Error> {
         let formula = |field: &Definition| match &field.initial {
             Initial::Formula(formula) => Some(formula.clone()),
             Initial::Values(_) => None,

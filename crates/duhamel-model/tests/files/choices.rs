@@ -43,6 +43,17 @@ fn nonlinear_diffusion_takes_few_steps() {
 }
 
 #[test]
+fn a_reaction_term_is_stiff_unless_a_nonlinear_one_cancels_it() {
+    let step = |rate, initial| {
+        let overrides = [("time.method", "exp-euler"), ("time.step", "1")];
+        solve(&single("", rate, initial), &overrides).last()[0]
+    };
+    // One step from u is u + φ₁(a)·F(u), where a is the linear part.
+    assert!((step("u^2 - 1000*u", "1") - 1e-3).abs() < 1e-12);
+    assert!(step("u^2 - 3*u", "2").abs() < 1e-12);
+}
+
+#[test]
 fn a_short_pulse_is_not_stepped_over() {
     for pulse in ["if(0.503 < t < 0.504, 1000, 0)", "1000*(abs(t - 0.5) < 5e-4)"] {
         let outcome =

@@ -4,10 +4,12 @@ mod check;
 mod closure;
 mod ghosts;
 mod lower;
+mod real_form;
 mod unknowns;
 mod upwind;
 
 pub(crate) use check::{checked_formula, orders};
 pub(crate) use ghosts::Padder;
 pub(crate) use lower::{lower, reach};
-pub(crate) use unknowns::{Unknowns, real_form};
+pub(crate) use real_form::real_form;
+pub(crate) use unknowns::Unknowns;

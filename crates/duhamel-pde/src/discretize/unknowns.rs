@@ -5,17 +5,12 @@ use std::sync::{Arc, OnceLock};
 
 use duhamel_linalg::Basis;
 
-use super::check::{checked, checked_formula, split};
-use super::closure::{self, Closure};
-use super::upwind;
-use crate::equations::{Definition, Initial};
+use super::closure::Closure;
 use crate::expr::complex::Pair;
-use crate::expr::differentiate::partial;
-use crate::expr::linear::{Affine, Term};
-use crate::expr::{Expr, Leaf, LineOp, Node, Role, Uses};
+use crate::expr::{Expr, Leaf, Role, Uses};
 use crate::grid::lattice::Lattice;
 use crate::operator::Eigenbasis;
-use crate::{Condition, Direction, Ends, Equations, Error, Grid, Item, Side, Values};
+use crate::{Direction, Grid};
 
 /// The condition a·u + b·∂u/∂n = g.
 #[derive(Clone, Debug)]
@@ -45,11 +40,22 @@ pub(crate) struct Unknowns {
 }
 
 impl Unknown {
+    /// A field whose components and closures are still to be set.
+    pub fn new(name: String, walls: [[Wall; 2]; 3]) -> Self {
+        Self {
+            name,
+            components: 0..0,
+            walls,
+            closures: [Closure::Wrap; 3],
+            eigenbases: Default::default(),
+        }
+    }
+
     pub fn is_complex(&self) -> bool {
         self.components.len() == 2
     }
 
-    fn values(&self) -> Pair {
+    pub fn values(&self) -> Pair {
         let mut parts = self.components.clone().map(|c| Expr::from(Leaf::Values(Role::State, c)));
         Pair::new(parts.next().unwrap_or_else(Expr::zero), parts.next().unwrap_or_else(Expr::zero))
     }
@@ -76,6 +82,10 @@ impl Unknown {
 }
 
 impl Unknowns {
+    pub fn new(grid: Grid, fields: Vec<Unknown>) -> Self {
+        Self { points: Lattice::of_unknowns(&grid, [0; 3]).inner_len(), grid, fields }
+    }
+
     pub fn components(&self) -> usize {
         self.fields.last().map_or(0, |field| field.components.end)
     }
@@ -113,15 +123,10 @@ impl Unknowns {
             .all(|wall| is_number(&wall.a) && is_number(&wall.b))
             .then_some(())?;
         field.walls.iter_mut().flatten().for_each(|wall| wall.g = Pair::real(0.0));
-        field.walls = [0; 3].map(|_| field.walls[direction.index()].clone());
         let grid = Grid::new(self.grid.scheme())
             .with_axis(direction, self.grid.axis(direction)?.clone())
             .ok()?;
-        Some(Self {
-            points: Lattice::of_unknowns(&grid, [0; 3]).inner_len(),
-            grid,
-            fields: vec![field],
-        })
+        Some(Self::new(grid, vec![field]))
     }
 
     /// The unknowns with component c split into 2c and 2c + 1, unless a condition couples two.
@@ -158,146 +163,4 @@ impl Unknowns {
         let mut coefficients = self.walls().flat_map(|wall| [&wall.a, &wall.b]);
         coefficients.any(|z| z.re.uses(Uses::TIME) || z.im.uses(Uses::TIME))
     }
-}
-
-/// The unknowns, and the rate of each real component in each part.
-pub(crate) fn real_form(equations: &Equations) -> Result<(Unknowns, Vec<Vec<Expr>>), Error> {
-    let Equations { grid, fields: definitions } = equations;
-    Error::check(!definitions.is_empty(), || "there are no fields".into())?;
-    let mut fields = Vec::new();
-    let mut is_complex = Vec::new();
-    for definition in definitions {
-        let walls = walls(grid, definition)?;
-        let is_real = |wall: &Wall| wall.a.is_real() && wall.b.is_real() && wall.g.is_real();
-        is_complex.push(starts_complex(grid, definition)? || !walls.iter().flatten().all(is_real));
-        let name = definition.name.clone();
-        fields.push(Unknown {
-            name,
-            components: 0..0,
-            walls,
-            closures: [Closure::Wrap; 3],
-            eigenbases: Default::default(),
-        });
-    }
-    let mut parts = split_rates(equations, &mut fields, is_complex)?;
-    closure::choose(equations, &mut fields, &parts);
-    upwind::resolve(grid, &mut parts);
-    if grid.dealiased_directions().next().is_some() {
-        parts.iter_mut().flatten().for_each(|rate| *rate = dealiased(grid, rate));
-    }
-    let points = Lattice::of_unknowns(grid, [0; 3]).inner_len();
-    let unknowns = Unknowns { grid: grid.clone(), fields, points };
-    Error::check(unknowns.dim() <= Grid::MAX_POINTS, || {
-        format!("there are more unknowns than the limit of {}", Grid::MAX_POINTS)
-    })?;
-    Ok((unknowns, parts))
-}
-
-impl Definition {
-    pub(crate) fn fault(&self, item: Item, reason: impl Into<String>) -> Error {
-        Error::Field { field: self.name.clone(), item, reason: reason.into() }
-    }
-}
-
-fn starts_complex(grid: &Grid, definition: &Definition) -> Result<bool, Error> {
-    let is_complex = match &definition.initial {
-        Initial::Formula(formula) => checked_formula(grid, formula).map(|z| !z.is_real()),
-        Initial::Values(values) => (grid.check_values(values.len()))
-            .map(|()| matches!(values, Values::Complex(_)))
-            .map_err(|error| error.to_string()),
-    };
-    is_complex.map_err(|reason| definition.fault(Item::Initial, reason))
-}
-
-/// Numbers the components and splits the rates, until no further field turns out to be complex.
-fn split_rates(
-    equations: &Equations,
-    fields: &mut [Unknown],
-    mut is_complex: Vec<bool>,
-) -> Result<Vec<Vec<Expr>>, Error> {
-    let count = equations.fields.iter().map(|field| field.parts.len()).fold(1, usize::max);
-    loop {
-        let mut next = 0;
-        for (field, &is_complex) in fields.iter_mut().zip(&is_complex) {
-            field.components = next..next + 1 + usize::from(is_complex);
-            next = field.components.end;
-        }
-        let mut parts = vec![Vec::new(); count];
-        for (index, definition) in equations.fields.iter().enumerate() {
-            for (number, part) in parts.iter_mut().enumerate() {
-                let rate = definition.parts.get(number).cloned().unwrap_or_else(Expr::zero);
-                let rate = checked(&equations.grid, fields.len(), &rate)
-                    .and_then(|rate| split(&rate, &|field| fields[field].values()))
-                    .map_err(|reason| definition.fault(Item::Rate(number), reason))?;
-                is_complex[index] |= !rate.is_real();
-                part.extend(fields[index].parts(&rate));
-            }
-        }
-        if fields.iter().map(Unknown::is_complex).eq(is_complex.iter().copied()) {
-            return Ok(parts);
-        }
-    }
-}
-
-fn walls(grid: &Grid, definition: &Definition) -> Result<[[Wall; 2]; 3], Error> {
-    let sides = |direction: Direction| {
-        let [min, max] = Side::ALL.map(|side| {
-            let given = definition.conditions[direction.index()][side.index()].as_ref();
-            wall(grid, direction, given)
-                .map_err(|reason| definition.fault(Item::Boundary(direction, side), reason))
-        });
-        Ok::<_, Error>([min?, max?])
-    };
-    Ok([sides(Direction::X)?, sides(Direction::Y)?, sides(Direction::Z)?])
-}
-
-fn wall(grid: &Grid, direction: Direction, given: Option<&Condition>) -> Result<Wall, String> {
-    let condition = match (given, grid.axis(direction).map(|axis| axis.ends)) {
-        (Some(_), None) => return Err(format!("the grid has no {direction} axis")),
-        (Some(_), Some(Ends::Periodic)) => return Err("a periodic axis has no boundary".into()),
-        (Some(condition), _) => condition.clone(),
-        (None, Some(Ends::Dirichlet)) => Condition::dirichlet(0.0),
-        (None, _) => Condition::neumann(0.0),
-    };
-    if condition.0[..2].iter().all(Expr::is_zero) {
-        return Err("a and b are both zero".into());
-    }
-    let [a, b, g] = condition.0.map(|expr| {
-        if expr.uses(Uses::NONLOCAL) {
-            return Err("it may not hold an integral".into());
-        }
-        let z = checked_formula(grid, &expr)?;
-        Ok::<_, String>(Pair::new(without_derivatives(&z.re), without_derivatives(&z.im)))
-    });
-    Ok(Wall { a: a?, b: b?, g: g? })
-}
-
-/// A formula with its derivatives worked out, since no stencil fits inside a boundary.
-fn without_derivatives(expr: &Expr) -> Expr {
-    let by = |f: &Expr, direction: Direction| partial(f, Leaf::Coordinate(direction));
-    expr.replace(&|expr| match expr.node() {
-        Node::Derivative(orders, f) => {
-            let steps =
-                Direction::ALL.into_iter().flat_map(|d| (0..orders[d.index()]).map(move |_| d));
-            Some(steps.fold(without_derivatives(f), |f, direction| by(&f, direction)))
-        }
-        Node::Flux(d, [k, f]) => {
-            Some(by(&(without_derivatives(k) * by(&without_derivatives(f), *d)), *d))
-        }
-        Node::Along(direction, _, f) => Some(by(&without_derivatives(f), *direction)),
-        _ => None,
-    })
-}
-
-/// A rate in which the products of functions along Fourier axes obey the 2/3 rule.
-fn dealiased(grid: &Grid, rate: &Expr) -> Expr {
-    let filtered =
-        |f: Expr| grid.dealiased_directions().fold(f, |f, d| f.along(d, LineOp::Dealias));
-    let is_product = |c: &Expr| grid.dealiased_directions().any(|d| c.uses(Uses::axis(d)));
-    let Affine { source, linear, .. } = Affine::of(rate);
-    let terms = Term::all(0, &linear, grid).filter(|term| !is_product(&term.coefficient));
-    let kept = source + terms.map(|term| term.to_expr()).sum::<Expr>();
-    let products = (rate - &kept)
-        .substitute(&|leaf| matches!(leaf, Leaf::Values(..)).then(|| filtered(leaf.into())));
-    kept + filtered(products)
 }

@@ -172,10 +172,8 @@ fn difference(grid: &Grid, direction: Direction, flux: Expr) -> Expr {
     let affine = Affine::of(&difference);
     let terms = Term::all(0, &difference, grid).collect::<Vec<_>>();
     let is_plain = affine.is_exact && affine.source.is_zero() && !difference.uses(Uses::NONLOCAL);
-    let mut has_derivatives = false;
-    flux.visit(&mut |e| {
-        has_derivatives |= matches!(e.node(), Node::Derivative(..) | Node::Flux(..))
-    });
+    let has_derivatives =
+        flux.contains(&|e| matches!(e.node(), Node::Derivative(..) | Node::Flux(..)));
     let is_constant = terms.iter().all(|term| term.coefficient.as_number().is_some());
     if grid.scheme() != Scheme::Fd2 || !is_plain || has_derivatives || !is_constant {
         return difference;

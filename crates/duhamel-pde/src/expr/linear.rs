@@ -116,6 +116,11 @@ impl Term {
         })
     }
 
+    /// All but its coefficient.
+    pub fn place(&self) -> (usize, usize, Orders) {
+        (self.row, self.column, self.orders)
+    }
+
     /// The order in all directions together.
     pub fn order(&self) -> u8 {
         self.orders.iter().sum()

@@ -150,6 +150,13 @@ impl Expr {
         }
     }
 
+    /// Whether some subexpression is `wanted`.
+    pub(crate) fn contains(&self, wanted: &dyn Fn(&Expr) -> bool) -> bool {
+        let mut found = false;
+        self.visit(&mut |expr| found |= wanted(expr));
+        found
+    }
+
     /// The same operation on `change`d operands, in canonical form.
     pub(crate) fn map(&self, change: &mut dyn FnMut(&Expr) -> Expr) -> Expr {
         match self.node() {

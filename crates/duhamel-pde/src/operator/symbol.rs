@@ -123,19 +123,18 @@ impl<'a> Diagonalizer<'a> {
 
     /// The symbol of that diagonal form.
     pub fn symbol(&self, terms: &[Term]) -> Option<Symbol<f64>> {
-        let (modes, count) = (self.modes()?, self.expansions.len());
-        let mut blocks = vec![Vec::new(); count * count];
+        let (modes, mut rows) = (self.modes()?, vec![Vec::new(); self.expansions.len()]);
         for term in terms {
-            let factors = (term.coefficient.as_number()?, self.factors(term));
-            blocks[term.row * count + term.column].push(factors);
+            rows[term.row].push((term.column, term.coefficient.as_number()?, self.factors(term)));
         }
         let entry = |row: usize, column: usize, mode: &[isize]| {
-            let term = |(coefficient, factors): &(f64, Vec<(usize, Vec<C64>)>)| {
-                factors.iter().fold(C64::from(coefficient), |product, (k, table)| {
-                    product * table[(table.len() / 2).wrapping_add_signed(mode[*k])]
-                })
-            };
-            blocks[row * count + column].iter().map(term).sum()
+            let products =
+                rows[row].iter().filter(|term| term.0 == column).map(|(_, number, factors)| {
+                    factors.iter().fold(C64::from(number), |product, (k, table)| {
+                        product * table[(table.len() / 2).wrapping_add_signed(mode[*k])]
+                    })
+                });
+            products.sum()
         };
         match terms.iter().all(|term| term.row == term.column) {
             true => {

@@ -3,6 +3,7 @@
 use duhamel_integrate::{Problem, Scheme};
 use duhamel_linalg::vector;
 
+use crate::Scheme::Spectral;
 use crate::discretize::{lower, orders};
 use crate::eval::Evaluator;
 use crate::expr::differentiate::differential;
@@ -13,8 +14,9 @@ pub(super) fn scheme(rate: &Rate) -> Option<Scheme<'_, f64>> {
     let grid = &rate.unknowns.grid;
     let mut all_orders =
         rate.exprs.iter().filter_map(|expr| orders(expr, Some(0..rate.exprs.len()))).flatten();
-    let is_upwind = rate.has(|expr| matches!(expr.node(), Node::Along(..)));
-    if grid.scheme() == crate::Scheme::Spectral || is_upwind || all_orders.any(|order| order > 1) {
+    let is_upwind =
+        rate.exprs.iter().any(|expr| expr.contains(&|e| matches!(e.node(), Node::Along(..))));
+    if grid.scheme() == Spectral || is_upwind || all_orders.any(|order| order > 1) {
         return None;
     }
     // Here ∂ₓ∂ₓ becomes the three-point ∂ₓ², which is what makes the method stable.

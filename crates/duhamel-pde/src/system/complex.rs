@@ -52,7 +52,7 @@ impl ComplexForm {
             matches!(expr.node(), Node::Call(Function::Abs | Function::Sign, _))
                 && expr.uses(Uses::STATE)
         };
-        if rate.has(is_kinked) {
+        if rate.exprs.iter().any(|expr| expr.contains(&is_kinked)) {
             return None;
         }
         let values =

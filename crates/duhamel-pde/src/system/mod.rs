@@ -1,6 +1,7 @@
 //! Discretized equations, ready for an integrator.
 
 mod complex;
+mod initial;
 mod modal;
 mod rate;
 mod split;
@@ -9,17 +10,17 @@ mod switches;
 use std::sync::{Arc, OnceLock};
 
 use duhamel_integrate::{Jacobian, Problem, Scheme, Semilinear};
-use duhamel_linalg::{C64, Euclidean, Space};
+use duhamel_linalg::C64;
 
 use self::complex::ComplexForm;
+use self::initial::Sketch;
 pub(crate) use self::rate::Rate;
 use self::split::Aim;
 pub(crate) use self::split::boundary_source;
 use crate::discretize::{Padder, Unknowns, real_form};
-use crate::equations::Initial;
 use crate::expr::{Expr, Role};
 use crate::grid::lattice::Lattice;
-use crate::{Equations, Error, Field, Grid, Item, Linearization, Values, schemes};
+use crate::{Equations, Error, Field, Grid, Linearization, Values, schemes};
 
 /// [`Equations`] discretized in space: a system of ODEs that states every fact an integrator can use.
 ///
@@ -40,12 +41,16 @@ impl System {
     pub fn new(mut equations: Equations) -> Result<Self, Error> {
         equations.resolve_initial_formulas()?;
         let (unknowns, mut given_parts) = real_form(&equations)?;
-        let total = (0..unknowns.components())
-            .map(|c| given_parts.iter().map(|part| part[c].clone()).sum());
-        let (total, stiff) = (total.collect(), given_parts[0].clone());
-        let aim = if given_parts.len() == 1 { Aim::Stiffest } else { Aim::All };
+        let total = |c: usize| given_parts.iter().map(|part| part[c].clone()).sum();
+        let (total, stiff) =
+            ((0..unknowns.components()).map(total).collect(), given_parts[0].clone());
+        let aim = if given_parts.len() == 1 {
+            given_parts.clear();
+            Aim::Stiffest(Sketch::new(&equations, &unknowns))
+        } else {
+            Aim::All
+        };
         let whole = Rate::new(&Arc::new(unknowns), total).with_stiff_terms(stiff, aim);
-        given_parts.retain(|_| aim == Aim::All);
         Ok(Self { equations, whole, given_parts, parts: OnceLock::new(), complex: OnceLock::new() })
     }
 
@@ -75,24 +80,7 @@ impl System {
 
     /// The state for a run that starts at time `t`. It is an error if that is not finite.
     pub fn initial_state(&self, t: f64) -> Result<Vec<f64>, Error> {
-        let lattice = Lattice::of_unknowns(self.grid(), [0; 3]);
-        let mut state = vec![0.0; self.dim()];
-        for (definition, field) in self.equations.fields.iter().zip(&self.unknowns().fields) {
-            let parts = match &definition.initial {
-                Initial::Formula(formula) => self.grid().sample(formula, t)?.into_parts(),
-                Initial::Values(values) => values.clone().into_parts(),
-            };
-            let components = state.chunks_mut(lattice.inner_len()).skip(field.components.start);
-            for (part, component) in parts.chunks(lattice.len()).zip(components) {
-                lattice.gather(0, part, component);
-                if !Euclidean.max_norm(component).is_finite() {
-                    return Err(
-                        definition.fault(Item::Initial, "they are not finite at every point")
-                    );
-                }
-            }
-        }
-        Ok(state)
+        initial::state(&self.equations, self.unknowns(), t)
     }
 
     /// The values of each field at all points of the grid, for a state at time `t`.

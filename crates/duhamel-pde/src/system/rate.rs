@@ -24,6 +24,8 @@ pub(crate) struct Rate {
     /// For the rest of a semilinear problem on a Fourier grid.
     modal: Option<Modal>,
     is_stiff: bool,
+    is_autonomous: bool,
+    is_pointwise: bool,
 }
 
 /// A rate as Au + g(t, u).
@@ -42,7 +44,14 @@ impl Terms {
 impl Rate {
     /// A rate whose linear part holds all its linear terms that are constant in time.
     pub fn new(unknowns: &Arc<Unknowns>, exprs: Vec<Expr>) -> Self {
+        let has = |wanted: &dyn Fn(&Expr) -> bool| exprs.iter().any(|expr| expr.contains(wanted));
+        let sees_moving_walls = unknowns.has_moving_walls() && has(&|e| e.uses(Uses::COUPLING));
+        let couples_points =
+            |e: &Expr| e.uses(Uses::STATE) && e.uses(Uses::COUPLING) && !e.node().is_pointwise();
         Self {
+            is_autonomous: !sees_moving_walls
+                && !has(&|e| matches!(e.node(), Node::Leaf(Leaf::Time))),
+            is_pointwise: !has(&couples_points),
             value: Evaluator::new(unknowns, lower(&unknowns.grid, &exprs)),
             unknowns: Arc::clone(unknowns),
             stiff: (exprs.clone(), Aim::All),
@@ -62,7 +71,7 @@ impl Rate {
     pub fn terms(&self) -> &Terms {
         self.terms.get_or_init(|| {
             let (unknowns, (stiff, aim)) = (&self.unknowns, &self.stiff);
-            let (split, diagonal) = Split::new(unknowns, &self.exprs, stiff, *aim);
+            let (split, diagonal) = Split::new(unknowns, &self.exprs, stiff, aim);
             let sources = split.linear.iter().map(|linear| boundary_source(unknowns, linear));
             let rest: Vec<_> =
                 split.rest.iter().zip(sources).map(|(rest, source)| rest + source).collect();
@@ -84,13 +93,6 @@ impl Rate {
         let whole = Linearization::new(&self.unknowns, &self.exprs, diagonal);
         if split.is_affine() { whole } else { whole.with_summands(linear, &split.rest) }
     }
-
-    /// Whether some subexpression is `wanted`.
-    pub fn has(&self, wanted: impl Fn(&Expr) -> bool) -> bool {
-        let mut found = false;
-        self.exprs.iter().for_each(|expr| expr.visit(&mut |expr| found |= wanted(expr)));
-        found
-    }
 }
 
 impl Problem<f64> for Rate {
@@ -103,9 +105,7 @@ impl Problem<f64> for Rate {
     }
 
     fn is_autonomous(&self) -> bool {
-        let sees_moving_walls =
-            self.unknowns.has_moving_walls() && self.has(|e| e.uses(Uses::COUPLING));
-        !sees_moving_walls && !self.has(|expr| matches!(expr.node(), Node::Leaf(Leaf::Time)))
+        self.is_autonomous
     }
 
     fn is_stiff(&self) -> bool {
@@ -143,9 +143,7 @@ impl Problem<f64> for Rate {
     }
 
     fn pointwise_fields(&self) -> Option<usize> {
-        let couples_points =
-            |e: &Expr| e.uses(Uses::STATE) && e.uses(Uses::COUPLING) && !e.node().is_pointwise();
-        (!self.has(couples_points)).then(|| self.unknowns.components())
+        self.is_pointwise.then(|| self.unknowns.components())
     }
 
     fn transformed_rate(&self, t: f64, u: &[f64], _: &[f64], out: &mut [f64]) -> Option<u64> {

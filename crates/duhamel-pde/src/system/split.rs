@@ -3,16 +3,16 @@
 //! The choice rests on the terms that the rate has when multiplied out, not on how it was written.
 //! Whatever it is, the two parts add up to the rate.
 
+use super::initial::Sketch;
 use crate::discretize::Unknowns;
 use crate::expr::linear::{Affine, Term};
 use crate::expr::{Expr, Leaf, Role, Uses};
 use crate::operator::{Diagonal, Diagonalizer};
 
 /// Which linear terms go into the linear part. Those that depend on time never do.
-#[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Aim {
     /// Those that a transform diagonalises, if they hold the highest derivatives; otherwise all.
-    Stiffest,
+    Stiffest(Option<Sketch>),
     All,
 }
 
@@ -28,7 +28,7 @@ impl Split {
         unknowns: &Unknowns,
         rates: &[Expr],
         stiff: &[Expr],
-        aim: Aim,
+        aim: &Aim,
     ) -> (Self, Option<Diagonal>) {
         let all: Vec<_> = stiff.iter().map(|rate| Affine::of(rate).linear).collect();
         let is_constant = |term: &Expr| {
@@ -37,7 +37,7 @@ impl Split {
         };
         let constant: Vec<_> = all.iter().map(|linear| linear.filter_terms(is_constant)).collect();
         let diagonal = match aim {
-            Aim::Stiffest => stiffest(unknowns, rates, &all),
+            Aim::Stiffest(sketch) => stiffest(unknowns, rates, &all, sketch.as_ref()),
             Aim::All => diagonalize(unknowns, terms(unknowns, &constant))
                 .filter(|(linear, _)| *linear == constant),
         };
@@ -101,28 +101,31 @@ fn diagonalize(unknowns: &Unknowns, mut terms: Vec<Term>) -> Option<(Vec<Expr>, 
     Some(((0..unknowns.components()).map(of_row).collect(), diagonalizer.diagonal(&terms)?))
 }
 
-fn stiffest(unknowns: &Unknowns, rates: &[Expr], linear: &[Expr]) -> Option<(Vec<Expr>, Diagonal)> {
+fn stiffest(
+    unknowns: &Unknowns,
+    rates: &[Expr],
+    linear: &[Expr],
+    sketch: Option<&Sketch>,
+) -> Option<(Vec<Expr>, Diagonal)> {
     let all = terms(unknowns, linear);
-    let mut wanted = all.clone();
-    // Coupling that the rest has anyway, as between reacting species, is not worth a block per mode.
     let nonlinear: Vec<_> = rates.iter().zip(linear).map(|(rate, linear)| rate - linear).collect();
     let nonlinear = terms(unknowns, &nonlinear);
-    let is_incidental = |term: &Term| {
-        term.order() == 0
-            && nonlinear.iter().any(|other| (other.row, other.column) == (term.row, term.column))
+    // A reaction term that partly cancels a nonlinear one, as −bu does u²v in the Brusselator, stays
+    // with it: apart, they would make the rest larger and the steps shorter.
+    let cancels = |term: &Term| {
+        let partner =
+            nonlinear.iter().find(|other| term.order() == 0 && other.place() == term.place());
+        sketch.zip(partner).is_some_and(|(sketch, Term { coefficient, .. })| {
+            sketch.size(coefficient + &term.coefficient) < sketch.size(coefficient.clone())
+        })
     };
-    if all.iter().all(|term| term.row == term.column || is_incidental(term)) {
-        wanted.retain(|term| term.row == term.column);
-    }
+    let wanted = all.iter().filter(|term| !cancels(term)).cloned().collect();
     let (diagonal, form) = diagonalize(unknowns, wanted)?;
     let kept = terms(unknowns, &diagonal);
     let is_covered = |term: &Term| {
         let mut same_row = kept.iter().filter(|kept| kept.row == term.row);
         term.order() == 0
-            || same_row.any(|kept| {
-                kept.order() > term.order()
-                    || (kept.column, kept.orders) == (term.column, term.orders)
-            })
+            || same_row.any(|kept| kept.order() > term.order() || kept.place() == term.place())
     };
     all.iter().all(is_covered).then_some((diagonal, form))
 }

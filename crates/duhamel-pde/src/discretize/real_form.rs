@@ -1,0 +1,145 @@
+//! Checks equations, and rewrites them in real components with their winds and products settled.
+
+use super::check::{checked, checked_formula, split};
+use super::unknowns::{Unknown, Unknowns, Wall};
+use super::{closure, upwind};
+use crate::equations::{Definition, Initial};
+use crate::expr::complex::Pair;
+use crate::expr::differentiate::partial;
+use crate::expr::linear::{Affine, Term};
+use crate::expr::{Expr, Leaf, LineOp, Node, Uses};
+use crate::{Condition, Direction, Ends, Equations, Error, Grid, Item, Side, Values};
+
+/// The unknowns, and the rate of each real component in each part.
+pub(crate) fn real_form(equations: &Equations) -> Result<(Unknowns, Vec<Vec<Expr>>), Error> {
+    let Equations { grid, fields: definitions } = equations;
+    Error::check(!definitions.is_empty(), || "there are no fields".into())?;
+    let mut fields = Vec::new();
+    let mut is_complex = Vec::new();
+    for definition in definitions {
+        let walls = walls(grid, definition)?;
+        let is_real = |wall: &Wall| wall.a.is_real() && wall.b.is_real() && wall.g.is_real();
+        is_complex.push(starts_complex(grid, definition)? || !walls.iter().flatten().all(is_real));
+        fields.push(Unknown::new(definition.name.clone(), walls));
+    }
+    let mut parts = split_rates(equations, &mut fields, is_complex)?;
+    closure::choose(equations, &mut fields, &parts);
+    upwind::resolve(grid, &mut parts);
+    if grid.dealiased_directions().next().is_some() {
+        parts.iter_mut().flatten().for_each(|rate| *rate = dealiased(grid, rate));
+    }
+    let unknowns = Unknowns::new(grid.clone(), fields);
+    Error::check(unknowns.dim() <= Grid::MAX_POINTS, || {
+        format!("there are more unknowns than the limit of {}", Grid::MAX_POINTS)
+    })?;
+    Ok((unknowns, parts))
+}
+
+fn starts_complex(grid: &Grid, definition: &Definition) -> Result<bool, Error> {
+    let is_complex = match &definition.initial {
+        Initial::Formula(formula) => checked_formula(grid, formula).map(|z| !z.is_real()),
+        Initial::Values(values) => (grid.check_values(values.len()))
+            .map(|()| matches!(values, Values::Complex(_)))
+            .map_err(|error| error.to_string()),
+    };
+    is_complex.map_err(|reason| definition.fault(Item::Initial, reason))
+}
+
+/// Numbers the components and splits the rates, until no further field turns out to be complex.
+fn split_rates(
+    equations: &Equations,
+    fields: &mut [Unknown],
+    mut is_complex: Vec<bool>,
+) -> Result<Vec<Vec<Expr>>, Error> {
+    let count = equations.fields.iter().map(|field| field.parts.len()).fold(1, usize::max);
+    loop {
+        let mut next = 0;
+        for (field, &is_complex) in fields.iter_mut().zip(&is_complex) {
+            field.components = next..next + 1 + usize::from(is_complex);
+            next = field.components.end;
+        }
+        let mut parts = vec![Vec::new(); count];
+        for (index, definition) in equations.fields.iter().enumerate() {
+            for (number, part) in parts.iter_mut().enumerate() {
+                let rate = definition.parts.get(number).cloned().unwrap_or_else(Expr::zero);
+                let rate = checked(&equations.grid, fields.len(), &rate)
+                    .and_then(|rate| split(&rate, &|field| fields[field].values()))
+                    .map_err(|reason| definition.fault(Item::Rate(number), reason))?;
+                is_complex[index] |= !rate.is_real();
+                part.extend(fields[index].parts(&rate));
+            }
+        }
+        if fields.iter().map(Unknown::is_complex).eq(is_complex.iter().copied()) {
+            return Ok(parts);
+        }
+    }
+}
+
+fn walls(grid: &Grid, definition: &Definition) -> Result<[[Wall; 2]; 3], Error> {
+    let sides = |direction: Direction| {
+        let [min, max] = Side::ALL.map(|side| {
+            let given = definition.conditions[direction.index()][side.index()].as_ref();
+            wall(grid, direction, given)
+                .map_err(|reason| definition.fault(Item::Boundary(direction, side), reason))
+        });
+        Ok::<_, Error>([min?, max?])
+    };
+    Ok([sides(Direction::X)?, sides(Direction::Y)?, sides(Direction::Z)?])
+}
+
+fn wall(grid: &Grid, direction: Direction, given: Option<&Condition>) -> Result<Wall, String> {
+    let condition = match (given, grid.axis(direction).map(|axis| axis.ends)) {
+        (Some(_), None) => return Err(format!("the grid has no {direction} axis")),
+        (Some(_), Some(Ends::Periodic)) => return Err("a periodic axis has no boundary".into()),
+        (Some(condition), _) => condition.clone(),
+        (None, Some(Ends::Dirichlet)) => Condition::dirichlet(0.0),
+        (None, _) => Condition::neumann(0.0),
+    };
+    if condition.0[..2].iter().all(Expr::is_zero) {
+        return Err("a and b are both zero".into());
+    }
+    let [a, b, g] = condition.0.map(|expr| {
+        if expr.uses(Uses::STATE) {
+            let cure = "a condition that is linear in this one is a Robin condition";
+            return Err(format!(
+                "it may depend on the coordinates and on time, but not on the fields; {cure}"
+            ));
+        }
+        if expr.uses(Uses::NONLOCAL) {
+            return Err("it may not hold an integral".into());
+        }
+        let z = checked_formula(grid, &expr)?;
+        Ok::<_, String>(Pair::new(without_derivatives(&z.re), without_derivatives(&z.im)))
+    });
+    Ok(Wall { a: a?, b: b?, g: g? })
+}
+
+/// A formula with its derivatives worked out, since no stencil fits inside a boundary.
+fn without_derivatives(expr: &Expr) -> Expr {
+    let by = |f: &Expr, direction: Direction| partial(f, Leaf::Coordinate(direction));
+    expr.replace(&|expr| match expr.node() {
+        Node::Derivative(orders, f) => {
+            let steps =
+                Direction::ALL.into_iter().flat_map(|d| (0..orders[d.index()]).map(move |_| d));
+            Some(steps.fold(without_derivatives(f), |f, direction| by(&f, direction)))
+        }
+        Node::Flux(d, [k, f]) => {
+            Some(by(&(without_derivatives(k) * by(&without_derivatives(f), *d)), *d))
+        }
+        Node::Along(direction, _, f) => Some(by(&without_derivatives(f), *direction)),
+        _ => None,
+    })
+}
+
+/// A rate in which the products of functions along Fourier axes obey the 2/3 rule.
+fn dealiased(grid: &Grid, rate: &Expr) -> Expr {
+    let filtered =
+        |f: Expr| grid.dealiased_directions().fold(f, |f, d| f.along(d, LineOp::Dealias));
+    let is_product = |c: &Expr| grid.dealiased_directions().any(|d| c.uses(Uses::axis(d)));
+    let Affine { source, linear, .. } = Affine::of(rate);
+    let terms = Term::all(0, &linear, grid).filter(|term| !is_product(&term.coefficient));
+    let kept = source + terms.map(|term| term.to_expr()).sum::<Expr>();
+    let products = (rate - &kept)
+        .substitute(&|leaf| matches!(leaf, Leaf::Values(..)).then(|| filtered(leaf.into())));
+    kept + filtered(products)
+}
