@@ -1,8 +1,10 @@
 //! A problem discretized in space.
 
 use duhamel_integrate::{Options, Solver};
+use duhamel_linalg::{Euclidean, Space};
 use duhamel_pde::{Item, System, Values};
 
+use crate::file::Extras;
 use crate::{Error, Frame, Problem, Run, Snapshot};
 
 /// A [`Problem`] discretized in space, from which runs start.
@@ -82,7 +84,7 @@ impl Model {
 
     /// For each field, how far it is in this frame from its `exact` solution, if it has one.
     pub fn deviations(&self, frame: &Frame) -> Vec<Option<Deviation>> {
-        let deviation = |(values, extras): (&Values, &crate::file::Extras)| {
+        let deviation = |(values, extras): (&Values, &Extras)| {
             let exact = self.problem.grid().sample(&extras.exact.as_ref()?.0, frame.time).ok()?;
             Some(Deviation::between(values, &exact))
         };
@@ -103,7 +105,6 @@ impl Model {
 impl Deviation {
     /// How far `values` are from `reference`, which has as many.
     pub fn between(values: &Values, reference: &Values) -> Self {
-        use duhamel_linalg::{Euclidean, Space};
         let reference: Vec<_> = reference.iter().collect();
         let difference: Vec<_> = values.iter().zip(&reference).map(|(a, b)| a - b).collect();
         let size = Some(Euclidean.norm(&reference)).filter(|&size| size != 0.0).unwrap_or(1.0);

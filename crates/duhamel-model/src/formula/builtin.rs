@@ -7,6 +7,7 @@ use duhamel_pde::expr::{self, Expr, Function, Vector};
 
 use super::parser::Level;
 use crate::Error;
+use crate::limits::MAX_FACTORS;
 
 /// What a part of an expression stands for.
 #[derive(Clone, Debug)]
@@ -218,6 +219,9 @@ impl Builtin {
             Pointwise(function) => {
                 arguments.insert(0, first);
                 function.call(&scalars(arguments)?).expect("the number of arguments was checked")
+            }
+            Extremum(_) if count > MAX_FACTORS => {
+                return Err(Error::new(format!("`{name}` takes at most {MAX_FACTORS} arguments")));
             }
             Extremum(function) => {
                 scalars(arguments)?.iter().fold(first.scalar()?, |a, b| binary(function, &a, b))

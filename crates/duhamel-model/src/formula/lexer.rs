@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use crate::Error;
 use crate::file::Value;
+use crate::limits::MAX_EXPANDED_SIZE;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Token<'a> {
@@ -57,6 +58,10 @@ pub(super) fn tokens(source: &Value) -> Result<Vec<(Token<'_>, Range<usize>)>, E
         } else {
             return Err(stray(first).at(source.locate(start..start + first.len_utf8())));
         };
+        if tokens.len() >= 2 * MAX_EXPANDED_SIZE {
+            let message = format!("an expression may have at most {MAX_EXPANDED_SIZE} operations");
+            return Err(source.locate(start..start + length).error(message));
+        }
         tokens.push((token, start..start + length));
         rest = rest[length..].trim_start_matches(is_blank);
     }

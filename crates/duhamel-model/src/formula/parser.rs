@@ -28,6 +28,18 @@ pub(super) enum Op<'a> {
     Chain(Level, Vec<&'static str>),
 }
 
+impl Op<'_> {
+    pub fn arity(&self) -> usize {
+        match self {
+            Self::Number(_) | Self::Name(_) => 0,
+            Self::Negate => 1,
+            Self::Power => 2,
+            Self::Call(_, count) => *count,
+            Self::Chain(_, signs) => signs.len() + 1,
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Level {
     Comparison,

@@ -1,5 +1,6 @@
 //! What the names in an expression stand for.
 
+use std::cell::Cell;
 use std::collections::{BTreeMap, HashMap};
 
 use duhamel_pde::expr::{self, Expr};
@@ -10,12 +11,14 @@ use super::lexer::is_name;
 use super::parser::{Formula, Op};
 use crate::Error;
 use crate::file::{Entry, Value};
-use crate::limits::{MAX_EXPANDED_DEPTH, MAX_EXPANDED_SIZE};
+use crate::limits::{MAX_EXPANDED_DEPTH, MAX_EXPANDED_SIZE, MAX_EXPANSION_WORK};
 
 /// Time, the axes in use, the fields and the parameters.
 pub(crate) struct Scope {
     axes: Vec<Direction>,
     names: BTreeMap<String, Quantity>,
+    /// The sizes of all operands so far, which bound the time taken.
+    work: Cell<usize>,
 }
 
 impl Scope {
@@ -24,7 +27,7 @@ impl Scope {
         let names = coordinates
             .chain([("t", expr::t())])
             .map(|(name, e)| (name.into(), Quantity::Scalar(e)));
-        Self { names: names.collect(), axes }
+        Self { names: names.collect(), axes, work: Cell::new(0) }
     }
 
     fn check_new_name(&self, entry: &Entry) -> Result<(), Error> {
@@ -98,7 +101,9 @@ impl Scope {
     /// The expression that a number or a string stands for.
     pub fn expr(&self, value: &Value) -> Result<Expr, Error> {
         let (quantity, not_finite) = self.evaluate(&Formula::parse(value)?)?;
-        let expr = quantity.scalar().map_err(|error| error.at(value.location.clone()))?;
+        let expr =
+            self.check_limits(std::slice::from_ref(&quantity)).and_then(|()| quantity.scalar());
+        let expr = expr.map_err(|error| error.at(value.location.clone()))?;
         not_finite.filter(|_| !expr.is_finite()).map_or(Ok(expr), Err)
     }
 
@@ -126,7 +131,8 @@ impl Scope {
     fn evaluate(&self, formula: &Formula) -> Result<(Quantity, Option<Error>), Error> {
         let (mut stack, mut not_finite) = (Vec::new(), None);
         for (op, bytes) in &formula.ops {
-            let result = self.apply(op, &mut stack).and_then(within_limits);
+            let operands = stack.split_off(stack.len() - op.arity());
+            let result = self.check_limits(&operands).and_then(|()| self.apply(op, operands));
             let result = result.map_err(|error| error.at(formula.source.locate(bytes.clone())))?;
             if not_finite.is_none() && !result.exprs().iter().all(Expr::is_finite) {
                 not_finite = Some(formula.error(bytes, "this is not a finite number"));
@@ -136,18 +142,34 @@ impl Scope {
         Ok((stack.remove(0), not_finite))
     }
 
-    fn apply(&self, op: &Op, stack: &mut Vec<Quantity>) -> Result<Quantity, Error> {
-        let mut take = |count: usize| stack.split_off(stack.len() - count);
+    /// Refuses an operation whose operands are too large, before it has to go through them.
+    fn check_limits(&self, operands: &[Quantity]) -> Result<(), Error> {
+        let exprs = || operands.iter().flat_map(Quantity::exprs);
+        let size = exprs().map(Expr::size).fold(0, usize::saturating_add);
+        self.work.set(self.work.get().saturating_add(size));
+        let excess = if exprs().any(|expr| expr.depth() >= MAX_EXPANDED_DEPTH) {
+            format!("this is nested more than {MAX_EXPANDED_DEPTH} deep")
+        } else if size > MAX_EXPANDED_SIZE {
+            format!("this has more than {MAX_EXPANDED_SIZE} operations")
+        } else if self.work.get() > MAX_EXPANSION_WORK {
+            format!("the file takes more than {MAX_EXPANSION_WORK} operations to read")
+        } else {
+            return Ok(());
+        };
+        Err(Error::new(format!("with its parameters written out, {excess}")))
+    }
+
+    fn apply(&self, op: &Op, mut operands: Vec<Quantity>) -> Result<Quantity, Error> {
         match *op {
             Op::Number(number) => Ok(Quantity::Scalar(number.into())),
             Op::Name(name) => self.value_of(name),
-            Op::Negate => Ok(take(1).remove(0).times((-1.0).into())),
+            Op::Negate => Ok(operands.remove(0).times((-1.0).into())),
             Op::Power => {
-                let exponent = take(1).remove(0).scalar()?;
-                Ok(Quantity::Scalar(take(1).remove(0).scalar()?.pow(exponent)))
+                let base = operands.remove(0).scalar()?;
+                Ok(Quantity::Scalar(base.pow(operands.remove(0).scalar()?)))
             }
-            Op::Chain(level, ref signs) => builtin::chain(level, signs, take(signs.len() + 1)),
-            Op::Call(name, count) => self.function(name)?.call(name, take(count), &self.axes),
+            Op::Chain(level, ref signs) => builtin::chain(level, signs, operands),
+            Op::Call(name, _) => self.function(name)?.call(name, operands, &self.axes),
         }
     }
 
@@ -187,20 +209,4 @@ impl Scope {
             }
         }
     }
-}
-
-fn within_limits(quantity: Quantity) -> Result<Quantity, Error> {
-    for expr in quantity.exprs() {
-        if expr.depth() > MAX_EXPANDED_DEPTH {
-            return Err(Error::new(format!(
-                "with its parameters written out, this is nested more than {MAX_EXPANDED_DEPTH} deep"
-            )));
-        }
-        if expr.size() > MAX_EXPANDED_SIZE {
-            return Err(Error::new(format!(
-                "with its parameters written out, this has more than {MAX_EXPANDED_SIZE} operations"
-            )));
-        }
-    }
-    Ok(quantity)
 }

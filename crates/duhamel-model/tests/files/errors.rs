@@ -128,7 +128,7 @@ fn input_beyond_the_limits_is_refused() {
     };
     assert_refused(&single("", &"(".repeat(100_000), "1"), "(", "nested");
     assert_refused(&single("", &("-".repeat(100_000) + "u"), "1"), "-", "nested");
-    assert_refused(&single("", &("u*".repeat(100_000) + "u"), "1"), "u", "factors");
+    assert_refused(&single("", &("u*".repeat(1000) + "u"), "1"), "u", "factors");
     assert_refused(&chain("sin(@)", 5000), "sin", "nested");
     assert_refused(&chain("sin(@) + cos(@)", 60), "", "operations");
     assert_refused(&single("time.save = 1e12", "u", "1"), "1e12", "frames");
@@ -146,6 +146,17 @@ fn input_beyond_the_limits_is_refused() {
         "",
         "order",
     );
+    assert_refused(&single("", &("u+".repeat(500_000) + "u"), "1"), "", "operations");
+    let long = (0..5000).map(|k| format!("sin({k}*u)")).collect::<Vec<_>>().join("+");
+    let copies: String = (0..5000).map(|k| format!("parameters.p{k} = 'sin(long)'\n")).collect();
+    assert_refused(
+        &single(&format!("parameters.long = '{long}'\n{copies}"), "u", "1"),
+        "",
+        "to read",
+    );
+    for nest in ["a.".repeat(100_000) + "a = 1", format!("a = {}", "[".repeat(100_000))] {
+        assert!(start(&nest).is_err());
+    }
     // Up to the limits, everything works.
     crate::solve(&chain("@ + 1e-9", 5000), &[]);
     crate::solve(&chain("sin(@)", 190), &[("time.method", "exprb43")]);
