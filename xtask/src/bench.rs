@@ -10,6 +10,7 @@ use crate::{Result, cargo, execute, root, timings};
 /// results, and writes its plots to `target/bench/`.
 const BENCHMARKS: &[(&str, &str)] = &[
     ("actions", "exp(tA)v: large workloads, the choice of engine, scaling, bandwidth"),
+    ("expressions", "problem files beside the same equations written by hand"),
     ("kss", "Krylov subspace spectral methods beside the other engines"),
     ("reading", "reading Matrix Market and .npy files"),
     ("transforms", "fast transforms, φ tables and shifted solves"),
