@@ -33,7 +33,7 @@ impl Problem {
     /// Given NAME, `load` returns the shape of the array and its values in C order, or a message.
     pub fn load_files(
         &mut self,
-        load: &mut dyn FnMut(&str) -> Result<(Vec<usize>, Values), String>,
+        mut load: impl FnMut(&str) -> Result<(Vec<usize>, Values), String>,
     ) -> Result<(), Error> {
         let fields: Vec<_> = self.equations.fields().map(|(field, _)| field).collect();
         // A column, or a table with one row, is as good as a plain list.

@@ -54,6 +54,15 @@ fn a_reaction_term_is_stiff_unless_a_nonlinear_one_cancels_it() {
 }
 
 #[test]
+fn a_conservation_law_is_not_taken_for_stiff() {
+    for rate in ["-upwind(u^2/2, x)", "-muscl(u^2/2, x)"] {
+        let outcome = solve(&single(&axis("x", 64, "periodic"), rate, "1 + sin(x)/2"), &[]);
+        assert_eq!(outcome.report.work.jacobians, 0, "{rate}");
+        assert!((outcome.last().iter().sum::<f64>() - 64.0).abs() < 1e-10, "{rate}");
+    }
+}
+
+#[test]
 fn a_short_pulse_is_not_stepped_over() {
     for pulse in ["if(0.503 < t < 0.504, 1000, 0)", "1000*(abs(t - 0.5) < 5e-4)"] {
         let outcome =

@@ -80,7 +80,7 @@ fn initial_values_come_from_a_file_of_the_right_shape() {
     let values = Values::Complex((0..12).map(|k| C64::new(k as f64, 1.0)).collect());
     let load = |shape: &[usize]| {
         let mut problem = problem.clone();
-        problem.load_files(&mut |name| {
+        problem.load_files(|name| {
             (name == "u0.npy").then(|| (shape.to_vec(), values.clone())).ok_or_else(String::new)
         })?;
         problem.discretize()

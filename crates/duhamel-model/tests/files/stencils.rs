@@ -189,11 +189,11 @@ fn operators_bind_as_on_paper() {
     }
 }
 
-/// A random expression, and its value at (x, y, u).
-fn random(
-    roll: &mut impl FnMut(usize) -> usize,
-    depth: usize,
-) -> (String, Box<dyn Fn([f64; 3]) -> f64>) {
+/// A function of x, y and u.
+type Formula = Box<dyn Fn([f64; 3]) -> f64>;
+
+/// A random expression, and its value.
+fn random(roll: &mut impl FnMut(usize) -> usize, depth: usize) -> (String, Formula) {
     if depth == 0 {
         let k = roll(5);
         return (

@@ -29,18 +29,20 @@ pub(crate) enum Closure {
 /// Sets the closure of each field along each axis that is not periodic, to suit the `rates`.
 pub(super) fn choose(equations: &Equations, fields: &mut [Unknown], rates: &[Vec<Expr>]) {
     let grid = equations.grid();
+    let highest = |field: &Unknown| {
+        let rates = rates.iter().flatten().filter(|_| grid.scheme() != Scheme::Fd2);
+        let all = rates.filter_map(|rate| orders(rate, Some(field.components.clone())));
+        all.fold([0; 3], |a, b| std::array::from_fn(|k| a[k].max(b[k])))
+    };
+    let highest: Vec<_> = fields.iter().map(highest).collect();
+    let is_first_order = highest.iter().flatten().all(|&order| order <= 1);
     for (direction, _) in grid.axes().filter(|(_, axis)| !axis.is_periodic()) {
         let k = direction.index();
-        let order = |field: &Unknown| {
-            let rates = rates.iter().flatten().filter(|_| grid.scheme() != Scheme::Fd2);
-            let all = rates.filter_map(|rate| orders(rate, Some(field.components.clone())));
-            all.map(|orders| orders[k]).max().unwrap_or(0)
-        };
-        let orders: Vec<_> = fields.iter().map(order).collect();
         // Between walls, waves of a first-order system would slowly grow on extrapolated ghosts.
         let has_data =
             fields.iter().flat_map(|field| &field.walls[k]).any(|wall| !wall.g.is_zero());
-        let only_reflects = !has_data && orders.iter().all(|&order| order <= 1);
+        let (only_reflects, orders) =
+            (is_first_order && !has_data, highest.iter().map(|orders| orders[k]));
         for ((field, definition), order) in fields.iter_mut().zip(&equations.fields).zip(orders) {
             let is_given = definition.conditions[k].iter().any(Option::is_some);
             field.closures[k] = match grid.scheme() {

@@ -16,8 +16,8 @@ pub(super) struct ComplexForm {
     doubled: Rate,
     pointwise_fields: Option<usize>,
     is_autonomous: bool,
-    /// The real linear part, and the rest if there is one.
-    terms: Option<(Complexified<f64, Linearization>, Option<Box<Self>>)>,
+    linear: Option<Complexified<f64, Linearization>>,
+    rest: Option<Box<Self>>,
     parts: Vec<Self>,
     scratch: Scratch<Vec<f64>>,
 }
@@ -38,11 +38,10 @@ impl ComplexForm {
                 &terms.split.linear,
                 terms.linear.diagonal().cloned(),
             );
-            let rest = match &terms.rest {
-                Some(rest) => Some(Box::new(Self::without_terms(rest)?)),
-                None => None,
-            };
-            form.terms = Some((Complexified::new(linear), rest));
+            form.linear = Some(Complexified::new(linear));
+            if let Some(rest) = &terms.rest {
+                form.rest = Some(Box::new(Self::without_terms(rest)?));
+            }
         }
         Some(form)
     }
@@ -63,7 +62,8 @@ impl ComplexForm {
             doubled: Rate::new(&Arc::new(rate.unknowns.complexified()?), exprs),
             pointwise_fields: rate.pointwise_fields(),
             is_autonomous: rate.is_autonomous(),
-            terms: None,
+            linear: None,
+            rest: None,
             parts: Vec::new(),
             scratch: Scratch::default(),
         })
@@ -96,8 +96,7 @@ impl Problem<C64> for ComplexForm {
     }
 
     fn semilinear(&self) -> Option<Semilinear<'_, C64>> {
-        let (linear, rest) = self.terms.as_ref()?;
-        Some(Semilinear::new(linear, rest.as_deref().map(|rest| rest as _)))
+        Some(Semilinear::new(self.linear.as_ref()?, self.rest.as_deref().map(|rest| rest as _)))
     }
 
     fn parts(&self) -> Vec<&dyn Problem<C64>> {

@@ -4,7 +4,7 @@
 //! Whatever it is, the two parts add up to the rate.
 
 use super::initial::Sketch;
-use crate::discretize::Unknowns;
+use crate::discretize::{Unknowns, orders};
 use crate::expr::linear::{Affine, Term};
 use crate::expr::{Expr, Leaf, Role, Uses};
 use crate::operator::{Diagonal, Diagonalizer};
@@ -58,7 +58,14 @@ impl Split {
         let linear = terms(unknowns, &self.linear);
         let is_matched =
             |term: &Term| linear.iter().any(|l| l.row == term.row && l.order() >= term.order());
-        terms(unknowns, &self.rest).iter().any(|term| term.order() >= 2 && !is_matched(term))
+        // The diffusion that an upwind flux brings is no stiffer than the flux itself.
+        let is_written = |term: &Term| {
+            let written = orders(&self.rest[term.row], None).unwrap_or_default();
+            term.orders.iter().zip(written).all(|(&order, written)| order <= written)
+        };
+        terms(unknowns, &self.rest)
+            .iter()
+            .any(|term| term.order() >= 2 && !is_matched(term) && is_written(term))
     }
 }
 

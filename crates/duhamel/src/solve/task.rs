@@ -58,7 +58,7 @@ impl Task {
     }
 
     fn load_data(&mut self) -> Result<()> {
-        let loaded = self.problem.load_files(&mut |name| {
+        let loaded = self.problem.load_files(|name| {
             let path = folder_of(self.source.path()).join(name);
             let array = input::read_array(path.strip_prefix(".").unwrap_or(&path))
                 .map_err(|failure| failure.to_string())?;
