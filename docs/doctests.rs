@@ -15,3 +15,7 @@ mod problem_file {}
 #[cfg(doctest)]
 #[doc = include_str!("methods.md")]
 mod methods {}
+
+#[cfg(doctest)]
+#[doc = include_str!("kss.md")]
+struct Kss;

@@ -207,9 +207,9 @@ impl<'a, R: Precision, S: Simd> Rows<'a, R, S> {
     unsafe fn read_tile(&self, side: usize, offset: usize, count: usize) -> [R::Vector<S>; 4] {
         let mut tile: [R::Vector<S>; 4] = bytemuck::Zeroable::zeroed();
         let records: &mut [[R; 4]] = bytemuck::cast_slice_mut(&mut tile);
-        for lane in 0..Lanes::<R, S>::COUNT {
+        for (record, start) in records.iter_mut().zip(&self.starts[side]) {
             // SAFETY: the caller's promise keeps this within a row, and the rows are ours.
-            records[lane] = unsafe { self.grid.read(self.starts[side][lane] + offset, count) };
+            *record = unsafe { self.grid.read(start + offset, count) };
         }
         R::unzip(self.simd, tile)
     }
@@ -220,9 +220,9 @@ impl<'a, R: Precision, S: Simd> Rows<'a, R, S> {
     unsafe fn write_tile(&self, side: usize, offset: usize, count: usize, tile: [R::Vector<S>; 4]) {
         let tile = R::zip(self.simd, tile);
         let records: &[[R; 4]] = bytemuck::cast_slice(&tile);
-        for lane in 0..Lanes::<R, S>::COUNT {
+        for (&record, start) in records.iter().zip(&self.starts[side]) {
             // SAFETY: the caller's promise keeps this within a row, and the rows are ours.
-            unsafe { self.grid.write(self.starts[side][lane] + offset, count, records[lane]) };
+            unsafe { self.grid.write(start + offset, count, record) };
         }
     }
 }

@@ -45,8 +45,9 @@ impl<R: Precision> Fft<R> {
         while span < n {
             let rest = n / span;
             // Two stages of 4 are faster than one of 8 and one of 2.
-            let fits =
-                |&radix: &usize| rest % radix == 0 && (radix, rest.trailing_zeros()) != (8, 4);
+            let fits = |&radix: &usize| {
+                rest.is_multiple_of(radix) && (radix, rest.trailing_zeros()) != (8, 4)
+            };
             let Some(radix) = [13, 11, 8, 7, 5, 4, 3, 2].into_iter().find(fits) else {
                 return Self::LaneByLane(OneByOne::new(n));
             };

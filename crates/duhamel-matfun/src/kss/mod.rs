@@ -6,7 +6,7 @@
 //!
 //! | For | Use | Its error is |
 //! |---|---|---|
-//! | φ-functions to a tolerance | [`EngineKind::Kss`](crate::EngineKind::Kss) | checked |
+//! | φ-functions to a tolerance | [`EngineKind::Kss`] | checked |
 //! | the published scheme inside an integrator | [`Cutoff`] | checked in the low modes only |
 //! | heat, Schrödinger and wave steps of a fixed order | [`Stepper`] | not estimated |
 //! | bilinear forms uᴴf(A)v | [`Quadrature`], [`BlockKrylov`] | that of a Gauss rule |

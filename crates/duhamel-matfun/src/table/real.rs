@@ -7,7 +7,7 @@ use crate::scalar::inverse_factorial;
 
 /// Numbers worked on together.
 const BATCH: usize = 64;
-/// Above this order the upward recurrence loses more than two digits just outside `SERIES_RADIUS`.
+/// Above this order the upward recurrence loses too many digits just outside `SERIES_RADIUS`.
 const MAX_ORDER: usize = 7;
 const SERIES_RADIUS: f64 = 3.0;
 /// Enough for 3ʲ·p!/(j + p)! to fall below the rounding error when p ≥ 1.

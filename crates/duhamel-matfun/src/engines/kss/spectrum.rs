@@ -16,8 +16,9 @@ use crate::{Error, phi};
 /// Low modes with a greater entry of the symbol would need too large a basis.
 const MAX_RADIUS: f64 = 1000.0;
 
-/// Three ranges of places in order: the low modes, those left to the symbol, and the negligible.
+/// The modes in order are first low, then left to the symbol, then negligible.
 pub(super) struct Split {
+    /// The places of those left to the symbol.
     pub diagonal: Range<usize>,
     /// The error of leaving out the modes above that range.
     pub neglected: f64,

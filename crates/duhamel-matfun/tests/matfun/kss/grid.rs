@@ -191,7 +191,7 @@ impl<T: Scalar> Dense<T> {
         }
         for _ in 0..squarings {
             let square = excess.times(&excess);
-            excess.1.iter_mut().zip(square.1).for_each(|(x, square)| *x += *x + square);
+            excess.1.iter_mut().zip(square.1).for_each(|(x, square)| *x = *x + *x + square);
         }
         excess.1.iter_mut().step_by(n + 1).for_each(|x| *x += T::one());
         excess
