@@ -11,7 +11,7 @@ pub struct Report {
     pub method: String,
     /// The method that `auto` began with and the time at which it left it, if it has switched.
     pub switched_from: Option<(String, f64)>,
-    /// The engine that answered the most φ calls, if there were any.
+    /// The engine that answered the most φ calls of the method in use, if there were any.
     pub engine: Option<EngineKind>,
     /// The work done.
     pub work: Work,

@@ -5,7 +5,7 @@ use duhamel_matfun::EngineKind;
 use serde::{Deserialize, Serialize};
 
 use crate::steppers::{Driver, Point, Step};
-use crate::toolkit::{Context, DifferenceProduct, EngineChoice, Propagator, Term, scramble};
+use crate::toolkit::{Context, DifferenceProduct, EngineChoice, Propagator, Tally, Term, scramble};
 use crate::{Cause, Error, Method, Work};
 
 /// Attempts before the first look at the rest's stiffness, and between later looks.
@@ -17,7 +17,10 @@ const WORTH_LOOKING: f64 = 400.0;
 const STIFF_GAIN: f64 = 0.5;
 /// A Rosenbrock method must take steps at least this many times as long.
 const FIRST_RATIO: f64 = 8.0;
-/// The price of a rate and of a fast transform, in products with a stencil.
+/// And it must be this many times cheaper, as the prices below are rough.
+const LEAST_GAIN: f64 = 2.0;
+/// The price of a Krylov iteration, a rate and a fast transform, in products with a stencil.
+const KRYLOV_COST: f64 = 8.0;
 const RATE_COST: f64 = 3.0;
 const TRANSFORM_COST: f64 = 5.0;
 
@@ -60,8 +63,7 @@ impl Watch {
         [h, remaining]: [f64; 2],
         engine: EngineChoice,
     ) -> Option<f64> {
-        let work = cx.tally.work;
-        let attempts = work.steps + work.rejected;
+        let attempts = cx.tally.work.steps + cx.tally.work.rejected;
         if attempts < self.next_look || remaining < WORTH_LOOKING * h {
             return None;
         }
@@ -73,14 +75,14 @@ impl Watch {
         // A trial costs up to `ratio` steps: a small part of both the run so far and what is left.
         self.next_look = 2 * attempts;
         let most = (attempts as f64 / 3.0).min(FIRST_RATIO * remaining / (WORTH_LOOKING * h));
-        let step_cost = cost(work, Work::default()) / attempts as f64;
+        let step_cost = cost(&cx.tally, &Tally::default()) / attempts as f64;
         let ratios = std::iter::successors(Some(FIRST_RATIO), |ratio| Some(4.0 * ratio));
         for ratio in ratios.take_while(|&ratio| ratio <= most) {
-            let (before, budget) = (cx.tally.work, ratio * step_cost);
-            let engine = EngineChoice { budget: Some(budget as u64 / 3), ..engine };
+            let (before, budget) = (cx.tally.clone(), ratio * step_cost / LEAST_GAIN);
+            let engine = EngineChoice { budget: Some(budget as u64 / 2), ..engine };
             match try_rosenbrock(cx, term, point, ratio * h, engine) {
                 Ok(error) if error > 1.0 => break,
-                Ok(_) if cost(cx.tally.work, before) <= budget => return Some(ratio * h),
+                Ok(_) if cost(&cx.tally, &before) <= budget => return Some(ratio * h),
                 Ok(_) | Err(Cause::Engine(_)) => {}
                 Err(_) => break,
             }
@@ -89,14 +91,16 @@ impl Watch {
     }
 }
 
-/// The work between two counts, in products. A solve and a factorisation are priced as banded ones.
-fn cost(after: Work, before: Work) -> f64 {
+/// The work between two tallies, in products. Solves and factorisations are priced as banded ones.
+fn cost(after: &Tally, before: &Tally) -> f64 {
+    let orthogonalizes = after.calls(EngineKind::Krylov) > before.calls(EngineKind::Krylov);
     let price = |work: Work| {
-        (work.products + 5 * work.solves + 20 * work.factorizations + 10 * work.jacobians) as f64
+        (5 * work.solves + 20 * work.factorizations + 10 * work.jacobians) as f64
+            + if orthogonalizes { KRYLOV_COST } else { 1.0 } * work.products as f64
             + RATE_COST * work.rate_calls as f64
             + TRANSFORM_COST * work.transforms as f64
     };
-    price(after) - price(before)
+    price(after.work) - price(before.work)
 }
 
 /// The spectral radius of hφ₁(hA)·∂g/∂u, by power iteration.

@@ -244,6 +244,7 @@ impl<'a, T: Scalar> Solver<'a, T> {
         let mut driver = Driver::new(&self.term, &Method::for_general(), engine, true)?;
         driver.from.reset(self.driver.from.time, &self.driver.from.values);
         let left = std::mem::replace(&mut self.method, Method::for_general());
+        self.cx.tally.forget_engines();
         self.switched_from = Some((left.name().to_owned(), self.time()));
         (self.driver, self.clock.controller, self.watch) = (driver, Controller::new(size), None);
         Ok(())

@@ -37,6 +37,15 @@ impl Tally {
         }
     }
 
+    pub fn calls(&self, engine: EngineKind) -> u64 {
+        self.engines.iter().find(|(name, _)| name == engine.name()).map_or(0, |&(_, calls)| calls)
+    }
+
+    /// Starts the count of engines afresh, for another method.
+    pub fn forget_engines(&mut self) {
+        self.engines.clear();
+    }
+
     pub fn busiest_engine(&self) -> Option<EngineKind> {
         self.engines.iter().max_by_key(|(_, calls)| calls)?.0.parse().ok()
     }

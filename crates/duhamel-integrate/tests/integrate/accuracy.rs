@@ -3,7 +3,7 @@
 use duhamel_integrate::{
     Adaptivity, FnProblem, Method, Options, Problem, SemilinearProblem, solve,
 };
-use duhamel_linalg::C64;
+use duhamel_linalg::{Basis, C64, DiagonalOperator, Modes, Symbol};
 
 use crate::problems::*;
 
@@ -75,6 +75,19 @@ fn a_tolerance_far_above_the_intermediate_species_does_not_derail_the_kinetics()
             let solution = solve(&robertson(), &[1.0, 0.0, 0.0], &[0.0, 40.0], &options).unwrap();
             assert!((solution.last()[0] - 0.715_827).abs() < 3.0 * tolerance, "{options:?}");
         }
+    }
+}
+
+#[test]
+fn nor_does_it_while_auto_still_takes_the_kinetics_explicitly() {
+    let modes = Modes::of_fields(&[1], &[[Basis::Cosine]; 3]).unwrap();
+    let still = DiagonalOperator::new(Symbol::diagonal(&modes, |_, _| C64::ZERO));
+    let problem = SemilinearProblem::new(still, robertson());
+    for tolerance in (0..30).map(|k| 1e-2 * 0.8_f64.powi(k)) {
+        let solution = solve(&problem, &[1.0, 0.0, 0.0], &[0.0, 40.0], &within(tolerance));
+        let solution = solution.unwrap_or_else(|error| panic!("{tolerance:e}: {error}"));
+        assert!((solution.last()[0] - 0.715_827).abs() < 3.0 * tolerance);
+        assert!(solution.report().work.steps < 1000, "{:?}", solution.report());
     }
 }
 

@@ -5,7 +5,7 @@
 
 use std::f64::consts::PI;
 
-use duhamel_integrate::{Method, Problem, SemilinearProblem, SplitProblem};
+use duhamel_integrate::{FnProblem, Method, Problem, SemilinearProblem, SplitProblem};
 use duhamel_linalg::{C64, Scalar};
 
 use crate::problems::*;
@@ -156,5 +156,21 @@ fn methods_without_reference_errors_show_their_order() {
         });
         let order = (errors[0] / errors[1]).log2();
         assert!((order - method.order().unwrap() as f64).abs() < 0.3, "{method} has order {order}");
+    }
+}
+
+#[test]
+fn errors_of_the_methods_behind_kss_on_van_der_pol() {
+    let problem = FnProblem::new(2, |_, u: &[f64], rate| {
+        rate.copy_from_slice(&[u[1], (1.0 - u[0] * u[0]) * u[1] - u[0]])
+    });
+    let run = |name, steps| fixed(&problem, &[2.0, 0.0], &by(name), steps).last().to_vec();
+    let exact = run("dopri5", 2000);
+    let error = |u: Vec<f64>| (u[0] - exact[0]).hypot(u[1] - exact[1]);
+    let errors = |name| [16, 32, 64].map(|steps| error(run(name, steps)));
+    let [coarse, _, fine] = errors("epi3");
+    assert!(((coarse / fine).log2() / 2.0 - 3.0).abs() < 0.2, "{coarse:e}, {fine:e}");
+    for (error, expected) in errors("epirk5s3").into_iter().zip([3.3e-9, 1.0e-10, 3.3e-12]) {
+        assert!((error / expected - 1.0).abs() < 0.1, "{error:e} in place of {expected:e}");
     }
 }

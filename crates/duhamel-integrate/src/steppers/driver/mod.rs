@@ -7,11 +7,15 @@ use duhamel_linalg::{Scalar, vector};
 pub use self::controller::Controller;
 use super::{Boxed, Point, Setup, Step};
 use crate::method::Recipe;
-use crate::toolkit::{Context, EngineChoice, Term, assign, sized};
+use crate::toolkit::{Accuracy, Context, EngineChoice, Term, assign, sized};
 use crate::{Adaptivity, Cause, Error, Method};
 
 /// A step is taken again if the solution fell so far that its inner work was this much too loose.
 const TOO_LOOSE: f64 = 100.0;
+/// In transform space the error may be at most this part of the step's own change.
+const CREDIBLE: f64 = 0.05;
+/// Below this part of the tolerance, no error counts.
+const NEGLIGIBLE: f64 = 1e-4;
 
 pub struct Driver<'a, T: Scalar> {
     stepper: Boxed<'a, T>,
@@ -154,18 +158,31 @@ impl<'a, T: Scalar> Driver<'a, T> {
     }
 
     fn error_norm(&mut self, cx: &mut Context<'_, T>, largest: f64) -> f64 {
-        let mut error = &self.error[..];
-        if let Some(form) = self.stepper.form().filter(|_| self.estimate == Estimate::Embedded) {
-            if let Some(norm) = cx.accuracy.norm_from_coefficients(error, &self.to.values, largest)
-            {
-                return norm;
-            }
-            cx.tally.work.transforms += 1;
-            form.inverse(error, sized(&mut self.spare.values, error.len()));
-            error = &self.spare.values;
+        let Self { stepper, from, to, error, spare, .. } = self;
+        let weighted = |accuracy: &mut Accuracy<'_, T>, error: &[T]| {
+            accuracy.weigh(&from.values, &to.values);
+            accuracy.norm(error)
+        };
+        let Some(form) = stepper.form().filter(|_| self.estimate == Estimate::Embedded) else {
+            return weighted(&mut cx.accuracy, error);
+        };
+        let spare = sized(&mut spare.values, error.len());
+        let norm =
+            cx.accuracy.norm_from_coefficients(error, &to.values, largest).unwrap_or_else(|| {
+                cx.tally.work.transforms += 1;
+                form.inverse(error, spare);
+                weighted(&mut cx.accuracy, spare)
+            });
+        if !(NEGLIGIBLE..=1.0).contains(&norm) {
+            return norm;
         }
-        cx.accuracy.weigh(&self.from.values, &self.to.values);
-        cx.accuracy.norm(error)
+        // An instability of the explicit part could otherwise grow to the tolerance, and throw a
+        // species that is smaller than that negative, where kinetics blow up.
+        assign(spare, [(1.0, &to.values[..]), (-1.0, &from.values)]);
+        let mut sizes = [0.0; 3];
+        cx.accuracy.space.norms(&[error, spare, &to.values], &mut sizes);
+        let credible = (CREDIBLE * sizes[1]).max(T::EPSILON.powf(0.75) * sizes[2]);
+        norm.max((sizes[0] / credible).min(norm / NEGLIGIBLE))
     }
 
     /// Sets `out` to the solution at the fraction `theta` of `step`, the one last attempted.
