@@ -42,7 +42,7 @@ macro_rules! time {
             let mut solver = problem.bdf::<$solver>().ok()?;
             solver.set_stop_time($case.end).ok()?;
             while solver.step().ok()? != OdeSolverStopReason::TstopReached {}
-            Some(solver.state().y.as_slice().to_vec())
+            Some(solver.state().y.clone_as_vec())
         };
         sweep(solve, |seconds, state| print($case, seconds, &state));
     }};
