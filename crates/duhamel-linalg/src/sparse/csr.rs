@@ -155,6 +155,26 @@ impl<T: Scalar> Csr<T> {
         Some(range.start + k)
     }
 
+    /// Whether a product jumps about in a vector too long for the nearest caches: in a sample of
+    /// rows, most entries are far from those of the row before.
+    pub fn is_scattered(&self) -> bool {
+        const CACHED_BYTES: usize = 128 << 10;
+        const SAMPLES: usize = 61;
+        let near = CACHED_BYTES / 16 / size_of::<T>();
+        if self.dim() < 16 * near {
+            return false;
+        }
+        let mut far_less_near = 0;
+        for i in (1..self.dim()).step_by(self.dim() / SAMPLES) {
+            let before = &self.columns[self.range(i - 1)];
+            for (j, _) in self.row(i).take(16) {
+                let next = before.partition_point(|&other| other as usize + near < j);
+                far_less_near += if before.get(next).is_some_and(|&other| other as usize <= j + near) { -1 } else { 1 };
+            }
+        }
+        far_less_near > 0
+    }
+
     /// Becomes `other` with row and column `order`\[k\] in place k; `places` is the inverse of that.
     pub fn fill_permuted(&mut self, other: &Self, order: &[u32], places: &[u32]) {
         self.row_starts.clear();

@@ -27,15 +27,10 @@ impl<T: Scalar> Storage<'_, T> {
     /// within the matrix's reach of the slice.
     #[inline(always)]
     unsafe fn product(self, slice: usize, x: *const T) -> [T; SLICE] {
-        let segments = &self.diagonals.segments[self.diagonals.range(slice)];
+        let segments = self.diagonals.segments(slice);
         if segments.is_empty() {
-            let mut sums = [T::zero(); SLICE];
-            for (sum, i) in sums.iter_mut().zip(slice * SLICE..self.csr.dim()) {
-                // SAFETY: every column of a `Csr` is below its order.
-                *sum =
-                    self.csr.row(i).fold(T::zero(), |sum, (j, a)| sum + a * unsafe { *x.add(j) });
-            }
-            return sums;
+            // SAFETY: the caller's promise is passed on.
+            return unsafe { self.gathered_product(slice, x) };
         }
         let mut sums = [T::zero(); SLICE];
         for segment in segments {
@@ -51,10 +46,27 @@ impl<T: Scalar> Storage<'_, T> {
         sums
     }
 
-    /// The bytes that a product reads of the matrix.
-    fn bytes(self) -> usize {
-        let Diagonals { segments, runs, by_rows, .. } = self.diagonals;
-        size_of_val(&segments[..]) + size_of_val(&runs[..]) + by_rows * (size_of::<T>() + 4)
+    /// As `product`, for a slice that is stored as layers or as rows.
+    #[inline(always)]
+    unsafe fn gathered_product(self, slice: usize, x: *const T) -> [T; SLICE] {
+        // SAFETY: every column of a `Csr` or a layer is below the order, and within reach.
+        let x = |column: usize| unsafe { *x.add(column) };
+        let layers = self.diagonals.layers(slice);
+        let mut sums = [T::zero(); SLICE];
+        if layers.is_empty() {
+            let mut sums = sums;
+            for (sum, i) in sums.iter_mut().zip(slice * SLICE..self.csr.dim()) {
+                *sum = self.csr.row(i).fold(T::zero(), |sum, (j, a)| sum + a * x(j));
+            }
+            return sums;
+        }
+        for layer in layers {
+            let run = &self.diagonals.runs[layer.run as usize].0;
+            for lane in 0..SLICE {
+                sums[lane] += run[lane] * x(layer.columns[lane] as usize);
+            }
+        }
+        sums
     }
 }
 
@@ -185,7 +197,7 @@ pub(super) fn recurrence<T: Scalar>(matrix: Storage<'_, T>, recurrence: Recurren
         slices: n.div_ceil(SLICE),
         // One more, as the last slice of the ring may be short.
         lag: matrix.diagonals.reach.div_ceil(SLICE) + 1,
-        bytes: matrix.bytes() + (2 + counts.0 + counts.1) * n * size_of::<T>(),
+        bytes: matrix.diagonals.bytes() + (2 + counts.0 + counts.1) * n * size_of::<T>(),
         work: matrix.csr.values.len() + (3 + counts.0 + counts.1) * n,
     };
     let terms = terms.map(<[T]>::as_mut_ptr);

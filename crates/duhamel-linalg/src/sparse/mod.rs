@@ -161,7 +161,7 @@ impl<T: Scalar> Operator<T> for SparseMatrix<T> {
 
     fn recurrence(&self, steps: Recurrence<'_, T>) {
         fn run<T: Scalar>(matrix: &SparseMatrix<T>, recurrence: Recurrence<'_, T>) {
-            if reordered::pays(matrix.storage(), recurrence.steps.len()) {
+            if recurrence.steps.len() >= reordered::MIN_STEPS && matrix.csr.is_scattered() {
                 matrix.reordered.get(|copy| copy.fill(&matrix.csr)).recurrence(recurrence);
             } else {
                 kernel::recurrence(matrix.storage(), recurrence);

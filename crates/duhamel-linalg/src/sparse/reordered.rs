@@ -6,10 +6,8 @@ use super::kernel::{self, Storage};
 use crate::graph::{Pattern, cuthill_mckee, inverse};
 use crate::{Recurrence, Scalar};
 
-/// Below this size a vector stays in the nearest caches, in whatever order it is read.
-const MIN_BYTES: usize = 128 << 10;
-/// Fewer steps do not repay moving the vectors there and back.
-const MIN_STEPS: usize = 24;
+/// Fewer steps at a time are a sign of a job too short to repay the copy.
+pub(super) const MIN_STEPS: usize = 24;
 
 /// A mesh whose nodes are numbered at random gets its band back, and a grid even its diagonals.
 #[derive(Clone, Debug, Default)]
@@ -19,14 +17,6 @@ pub(super) struct Reordered<T> {
     places: Vec<u32>,
     csr: Csr<T>,
     diagonals: Diagonals<T>,
-}
-
-/// Whether so many `steps` of a recurrence are faster on a reordered copy.
-pub(super) fn pays<T: Scalar>(matrix: Storage<'_, T>, steps: usize) -> bool {
-    let n = matrix.csr.dim();
-    let scattered =
-        2 * matrix.diagonals.by_rows > matrix.csr.values.len() && 8 * matrix.diagonals.reach > n;
-    scattered && steps >= MIN_STEPS && n * size_of::<T>() >= MIN_BYTES
 }
 
 impl<T: Scalar> Reordered<T> {
