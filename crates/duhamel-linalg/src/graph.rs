@@ -45,12 +45,14 @@ pub(crate) struct Levels<'a> {
     order: Vec<u32>,
     seen: Vec<bool>,
     widest: usize,
+    /// Whether each node's new neighbours are taken by degree.
+    sorted: bool,
 }
 
 impl<'a> Levels<'a> {
     fn new(graph: Pattern<'a>) -> Self {
         let n = graph.dim();
-        Self { graph, order: Vec::with_capacity(n), seen: vec![false; n], widest: 0 }
+        Self { graph, order: Vec::with_capacity(n), seen: vec![false; n], widest: 0, sorted: false }
     }
 
     /// The size of the widest level of `graph`, unless it is above `limit`.
@@ -70,7 +72,7 @@ impl<'a> Levels<'a> {
                 let (graph, known) = (self.graph, self.order.len());
                 graph.row(self.order[k] as usize).iter().for_each(|&j| self.reach(j));
                 // Taking the sparsest first makes each level of a grid run straight from edge to edge.
-                if self.order.len() > known + 1 {
+                if self.sorted && self.order.len() > known + 1 {
                     self.order[known..].sort_unstable_by_key(|&j| (graph.row(j as usize).len(), j));
                 }
             }
@@ -88,7 +90,8 @@ impl<'a> Levels<'a> {
 /// The nodes level by level from a far end of the graph (Cuthill and McKee 1969), which folds a
 /// ring flat and interleaves coupled fields. Also returns the widest level.
 pub(crate) fn cuthill_mckee(graph: Pattern<'_>) -> (Vec<u32>, usize) {
-    let (mut scout, mut levels) = (Levels::new(graph), Levels::new(graph));
+    let (mut scout, mut levels) =
+        (Levels::new(graph), Levels { sorted: true, ..Levels::new(graph) });
     for root in 0..graph.dim() {
         if !scout.seen[root] {
             scout.search(root, usize::MAX);

@@ -80,8 +80,8 @@ impl<'a, T: Scalar> Recurrence<'a, T> {
         }));
         forcing.clear();
         forcing.extend(self.forcing.iter().map(|factor| factor.cast::<T::Real>()));
-        vectors.resize((2 + sources + 2 * sums) * n, T::Real::default());
-        let (inputs, real_sums) = vectors.split_at_mut((2 + sources) * n);
+        let window = vector::align(vectors, (2 + sources + 2 * sums) * n);
+        let (inputs, real_sums) = vectors[window].split_at_mut((2 + sources) * n);
         real_sums.fill(T::Real::default());
         let [older, newer] = self.terms.map(T::parts_mut);
         for (part, unit) in [C64::ONE, C64::I].into_iter().enumerate() {

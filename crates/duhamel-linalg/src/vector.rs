@@ -3,6 +3,8 @@
 //! These run on the widest SIMD units that the processor has, and on the caller's rayon pool when
 //! the vectors are long. They panic if an input is shorter than the output.
 
+use std::ops::Range;
+
 use rayon::prelude::*;
 
 use crate::Scalar;
@@ -50,6 +52,16 @@ pub(crate) fn for_blocks<T: Send>(
     } else {
         run((0, y));
     }
+}
+
+/// Resizes `storage`, and returns where in it `len` entries start on a cache line.
+///
+/// An allocator aligns to 16 bytes only, so every other wide load would straddle two lines.
+pub fn align<T: Scalar>(storage: &mut Vec<T>, len: usize) -> Range<usize> {
+    let spare = 64 / size_of::<T>();
+    storage.resize(len + spare, T::zero());
+    let start = storage.as_ptr().align_offset(64).min(spare);
+    start..start + len
 }
 
 /// y ← Σ cx over the `terms` (c, x).

@@ -169,7 +169,12 @@ impl<T: Scalar> Csr<T> {
             let before = &self.columns[self.range(i - 1)];
             for (j, _) in self.row(i).take(16) {
                 let next = before.partition_point(|&other| other as usize + near < j);
-                far_less_near += if before.get(next).is_some_and(|&other| other as usize <= j + near) { -1 } else { 1 };
+                far_less_near +=
+                    if before.get(next).is_some_and(|&other| other as usize <= j + near) {
+                        -1
+                    } else {
+                        1
+                    };
             }
         }
         far_less_near > 0

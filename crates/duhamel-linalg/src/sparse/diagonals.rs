@@ -142,8 +142,11 @@ impl<T: Scalar> Diagonals<T> {
         }
         for k in 0..longest {
             let (mut columns, mut values) = ([rows.start as u32; SLICE], [T::zero(); SLICE]);
-            for (lane, range) in rows.clone().map(|i| csr.range(i)).enumerate().filter(|(_, range)| k < range.len()) {
-                (columns[lane], values[lane]) = (csr.columns[range.start + k], csr.values[range.start + k]);
+            for (lane, range) in
+                rows.clone().map(|i| csr.range(i)).enumerate().filter(|(_, range)| k < range.len())
+            {
+                (columns[lane], values[lane]) =
+                    (csr.columns[range.start + k], csr.values[range.start + k]);
             }
             let run = self.intern(Run(values));
             self.layers.push(Layer { columns, run });

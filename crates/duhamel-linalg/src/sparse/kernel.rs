@@ -126,7 +126,13 @@ impl<T: Scalar> Shared<'_, T> {
         let step = self.steps[j];
         let terms = (self.terms[j % 2], self.terms[(j + 1) % 2].cast_const());
         let forcing = &self.forcing[j * self.counts.0..][..self.counts.0];
-        let weights = &self.weights[j * self.counts.1..][..self.counts.1];
+        // The sums take two terms in every other step, which halves their traffic.
+        let of_step = |j: usize| &self.weights[j * self.counts.1..][..self.counts.1];
+        let weights = match j % 2 {
+            1 => [of_step(j - 1), of_step(j)],
+            _ if j + 1 == self.steps.len() => [&[][..], of_step(j)],
+            _ => [&[][..]; 2],
+        };
         // SAFETY: the rows are below the order, and the caller vouches for the rest.
         unsafe {
             for slice in slices.start..whole {
@@ -155,7 +161,7 @@ impl<T: Scalar> Shared<'_, T> {
         step: RecurrenceStep<T>,
         (older, newer): (*mut T, *const T),
         forcing: &[T],
-        weights: &[T],
+        [earlier_weights, weights]: [&[T]; 2],
     ) {
         let n = self.matrix.csr.dim();
         // SAFETY: `recurrence` has checked the length of every vector.
@@ -173,10 +179,13 @@ impl<T: Scalar> Shared<'_, T> {
                 }
             }
             *older = term;
-            for (k, &weight) in weights.iter().enumerate().filter(|(_, weight)| !weight.is_zero()) {
-                let sum = &mut *self.sums.add(k * n + row).cast::<[T; N]>();
-                for l in 0..N {
-                    sum[l] += weight * term[l];
+            for (k, &weight) in weights.iter().enumerate() {
+                let earlier = earlier_weights.get(k).copied().unwrap_or_default();
+                if !(weight.is_zero() && earlier.is_zero()) {
+                    let sum = &mut *self.sums.add(k * n + row).cast::<[T; N]>();
+                    for l in 0..N {
+                        sum[l] += earlier * current[l] + weight * term[l];
+                    }
                 }
             }
         }

@@ -9,7 +9,7 @@ use crate::{EngineKind, Error};
 
 const KINDS: usize = EngineKind::ALL.len();
 /// No factorisation pays against a forecast of fewer products than this.
-const CHEAP: f64 = 100.0;
+const CHEAP: f64 = 200.0;
 /// After one algorithm has found the tolerance out of reach or the result too large, the others may
 /// spend this many times its cost, and this many nanoseconds besides, on proving it wrong.
 const APPEAL: (f64, f64) = (30.0, 2e9);
@@ -28,6 +28,14 @@ pub(super) fn check_entries<T: Scalar>(operator: &dyn Operator<T>) -> Result<(),
     } else {
         Err(Error::NotFinite("the matrix"))
     }
+}
+
+/// Whether a rational method could beat a polynomial one of this cost. None suits an oscillation.
+fn may_repay_solves<T: Scalar>(job: &Job<'_, T>, cost: f64) -> bool {
+    job.survey
+        .region
+        .map(|region| region.scaled(job.tau))
+        .is_none_or(|region| cost > CHEAP && -region.min().re > 0.1 * region.radius())
 }
 
 /// Whether no other algorithm could do better.
@@ -116,9 +124,7 @@ impl<T: Scalar> Chooser<T> {
         let mut least = f64::INFINITY;
         for kind in [Dense, Chebyshev, Krylov, Leja, Taylor, Kss, ShiftInvert, Contour] {
             // Pricing a factorisation takes a pass over the matrix.
-            let hopeless = matches!(kind, ShiftInvert | Contour)
-                && least < CHEAP
-                && job.survey.region.is_some();
+            let hopeless = matches!(kind, ShiftInvert | Contour) && !may_repay_solves(job, least);
             let cost = self
                 .algorithm(kind)
                 .filter(|_| Some(kind) != failed && !hopeless)

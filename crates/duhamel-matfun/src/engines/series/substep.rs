@@ -1,5 +1,7 @@
 //! Sums the series of one substep, watching its terms.
 
+use std::ops::Range;
+
 use duhamel_linalg::{C64, Recurrence, RecurrenceStep, Scalar, vector};
 
 use super::ellipse::Ellipse;
@@ -56,8 +58,9 @@ struct Terms {
 pub(super) struct Substep<T> {
     state: Vec<T>,
     state_norm: f64,
-    terms: [Vec<T>; 2],
-    sums: Vec<T>,
+    /// The two terms and then the sums, in the `window` of `vectors`.
+    vectors: Vec<T>,
+    window: Range<usize>,
     accounts: Vec<Account>,
     steps: Vec<RecurrenceStep<T>>,
     forcing: Vec<T>,
@@ -74,13 +77,18 @@ impl<T: Scalar> Substep<T> {
 
     /// The `k`th sum and its local error.
     pub fn result(&self, k: usize) -> (&[T], f64) {
-        (&self.sums[k * self.state.len()..][..self.state.len()], self.accounts[k].error)
+        (&self.vectors[self.place_of_sum(k)], self.accounts[k].error)
+    }
+
+    fn place_of_sum(&self, k: usize) -> Range<usize> {
+        let start = self.window.start + (2 + k) * self.state.len();
+        start..start + self.state.len()
     }
 
     /// Takes the `k`th sum as the new state, and returns its local error.
     pub fn advance(&mut self, k: usize) -> f64 {
-        let n = self.state.len();
-        self.state.copy_from_slice(&self.sums[k * n..][..n]);
+        let place = self.place_of_sum(k);
+        self.state.copy_from_slice(&self.vectors[place]);
         self.state_norm = self.accounts[k].norm;
         self.accounts[k].error
     }
@@ -143,10 +151,10 @@ impl<T: Scalar> Substep<T> {
     /// Sets up y₀ and the first term of each sum.
     fn begin(&mut self, job: &Job<'_, T>, expansions: &[Expansion], goal: &Goal) -> Terms {
         let n = job.dim();
-        self.terms.iter_mut().for_each(Vec::clear);
-        self.terms[0].resize(n, T::zero());
-        self.terms[1].extend_from_slice(&self.state);
-        self.sums.resize(expansions.len() * n, T::zero());
+        self.window = vector::align(&mut self.vectors, (2 + expansions.len()) * n);
+        let (terms, sums) = self.vectors[self.window.clone()].split_at_mut(2 * n);
+        terms[..n].fill(T::zero());
+        terms[n..].copy_from_slice(&self.state);
         let factors = job.source_factors(goal.s);
         let influence: [f64; MAX_VECTORS] = std::array::from_fn(|k| {
             let later = job.norms.iter().skip(k + 1).zip(1..);
@@ -158,7 +166,7 @@ impl<T: Scalar> Substep<T> {
             ((self.state_norm + forced) * (goal.rate * goal.h).max(0.0).exp()).min(f64::MAX);
         self.accounts.clear();
         for (k, first) in expansions.iter().map(|expansion| expansion.coefficient(0)).enumerate() {
-            vector::combine(&mut self.sums[k * n..][..n], &[(T::from_c64(first), &self.state)]);
+            vector::combine(&mut sums[k * n..][..n], &[(T::from_c64(first), &self.state)]);
             self.accounts.push(Account {
                 norm: guess,
                 bulk: first.norm() * self.state_norm,
@@ -218,17 +226,22 @@ impl<T: Scalar> Substep<T> {
             }
             older[..job.order()].swap_with_slice(&mut newer[..job.order()]);
         }
-        let [older, newer] = &mut self.terms;
-        let recurrence = Recurrence::new(&self.steps, [older, newer], &mut self.scratch);
+        let (both, sums) = self.vectors[self.window.clone()].split_at_mut(2 * job.dim());
+        let (mut older, mut newer) = both.split_at_mut(job.dim());
+        if terms.degree % 2 == 1 {
+            std::mem::swap(&mut older, &mut newer);
+        }
+        let recurrence =
+            Recurrence::new(&self.steps, [&mut *older, &mut *newer], &mut self.scratch);
         job.operator.recurrence(
-            recurrence.forced(job.sources(), &self.forcing).summed(&mut self.sums, &self.weights),
+            recurrence.forced(job.sources(), &self.forcing).summed(sums, &self.weights),
         );
         if count % 2 == 1 {
-            self.terms.swap(0, 1);
+            std::mem::swap(&mut older, &mut newer);
         }
 
         let before = terms.norms[0].max(terms.norms[1]);
-        job.space().norms(&[&self.terms[0], &self.terms[1]], &mut terms.norms);
+        job.space().norms(&[older, newer], &mut terms.norms);
         let after = terms.norms[0].max(terms.norms[1]);
         let ratio = (after / before).ln() / count as f64;
         terms.trend = if ratio.is_finite() { ratio } else { 0.0 };
@@ -252,6 +265,7 @@ impl<T: Scalar> Substep<T> {
         terms: &Terms,
     ) -> bool {
         let (n, norms) = (job.dim(), terms.weighted_norms());
+        let sums = &self.vectors[self.window.start + 2 * n..];
         let mut converged = true;
         for (k, (sum, expansion)) in self.accounts.iter_mut().zip(expansions).enumerate() {
             let measured = sum.error <= 0.01 * sum.norm;
@@ -259,7 +273,7 @@ impl<T: Scalar> Substep<T> {
             if !measured
                 && sum.error <= (0.01 * sum.bulk).max(goal.truncation * job.allowed(sum.norm))
             {
-                sum.norm = job.space().norm(&self.sums[k * n..][..n]);
+                sum.norm = job.space().norm(&sums[k * n..][..n]);
             } else if !measured {
                 // The guess stands, so the sum must be measured later.
                 sum.error = f64::INFINITY;
