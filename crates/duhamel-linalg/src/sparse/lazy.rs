@@ -21,6 +21,10 @@ impl<W: Default> Lazy<W> {
         })
     }
 
+    pub fn is_ready(&self) -> bool {
+        self.ready.get().is_some()
+    }
+
     pub fn invalidate(&mut self) {
         if let Some(value) = self.ready.take() {
             self.stale.with(|stale| *stale = value);

@@ -18,6 +18,7 @@ use self::lazy::Lazy;
 use self::reordered::Reordered;
 use crate::scalar::precompiled;
 use crate::shifted::Structure;
+use crate::vector::is_worth_threads;
 use crate::{Enclosure, Error, Operator, Recurrence, Revision, Scalar, ShiftedSolver, Symmetry};
 
 /// A square matrix that finds its own facts and its own fastest storage.
@@ -135,7 +136,13 @@ impl<T: Scalar> SparseMatrix<T> {
             analysis.fill(csr);
         }
         let fill = precompiled!(fill::<T> as fn(&mut Analysis, &Csr<T>));
-        self.analysis.get(|analysis| fill(analysis, &self.csr))
+        let analysis = || self.analysis.get(|analysis| fill(analysis, &self.csr));
+        // Products nearly always follow, so another thread can get their storage ready meanwhile.
+        if self.analysis.is_ready() || !is_worth_threads(self.csr.values.len()) {
+            analysis()
+        } else {
+            rayon::join(analysis, || self.storage()).0
+        }
     }
 
     fn storage(&self) -> Storage<'_, T> {

@@ -4,7 +4,7 @@ use super::csr::Csr;
 use super::diagonals::Diagonals;
 use super::kernel::{self, Storage};
 use crate::graph::{Pattern, cuthill_mckee, inverse};
-use crate::{Recurrence, Scalar};
+use crate::{Recurrence, Scalar, vector};
 
 /// Fewer steps at a time are a sign of a job too short to repay the copy.
 pub(super) const MIN_STEPS: usize = 24;
@@ -36,13 +36,13 @@ impl<T: Scalar> Reordered<T> {
         let Recurrence { steps, terms: [older, newer], sources, forcing, sums, weights, scratch } =
             recurrence;
         let (sources, sums) = (&sources[..counts.0 * n], &mut sums[..counts.1 * n]);
-        scratch.clear();
-        for vector in
-            [&*older, &*newer, &*sums, sources].into_iter().flat_map(|vectors| vectors.chunks(n))
-        {
-            scratch.extend(self.order.iter().map(|&row| vector[row as usize]));
+        let window = vector::align(scratch, 2 * n + sums.len() + sources.len());
+        let originals =
+            [&*older, &*newer, &*sums, sources].into_iter().flat_map(|vectors| vectors.chunks(n));
+        for (moved, vector) in scratch[window.clone()].chunks_mut(n).zip(originals) {
+            moved.iter_mut().zip(&self.order).for_each(|(x, &row)| *x = vector[row as usize]);
         }
-        let (changed, moved_sources) = scratch.split_at_mut(2 * n + sums.len());
+        let (changed, moved_sources) = scratch[window].split_at_mut(2 * n + sums.len());
         let (terms, moved_sums) = changed.split_at_mut(2 * n);
         let mut unused = Vec::new();
         let moved = Recurrence::new(steps, terms.split_at_mut(n).into(), &mut unused);

@@ -39,13 +39,22 @@ impl Wavefront {
             return;
         }
         let parts = self.parts(steps);
-        let depth = self.depth(parts);
+        let widest = (self.slices / parts / (2 * self.lag)).max(1);
+        let depth = self.depth(parts).min(widest);
+        // Threads meet twice in each round, so theirs are as long as the parts allow.
+        let rounds = steps.div_ceil(if parts > 1 { widest } else { depth });
         let edge = |part: usize| part * self.slices / parts;
-        let rounds = steps.div_ceil(depth);
         for round in 0..rounds {
             let steps = round * steps / rounds..(round + 1) * steps / rounds;
             for_each_part(parts, &|part| {
-                self.sweep(edge(part)..edge(part + 1), steps.clone(), step)
+                for first in steps.clone().step_by(depth) {
+                    let margin = (first - steps.start) * self.lag;
+                    self.sweep(
+                        edge(part) + margin..edge(part + 1) - margin,
+                        first..steps.end.min(first + depth),
+                        step,
+                    );
+                }
             });
             if steps.len() > 1 {
                 for_each_part(parts, &|part| self.close_seam(edge(part), steps.clone(), step));
@@ -54,23 +63,18 @@ impl Wavefront {
     }
 
     fn parts(&self, steps: usize) -> usize {
-        // Threads meet twice for each round of steps, so deep rounds make smaller problems pay.
-        let rounds_work = self.work * (self.depth(2).min(steps) / 2).clamp(1, 4);
-        if !is_worth_threads(rounds_work) {
+        let together = (self.slices / (4 * self.lag)).min(steps);
+        if !is_worth_threads(self.work * (together / 2).clamp(1, 4)) {
             return 1;
         }
         rayon::current_num_threads().min(self.work / PART_WORK).clamp(1, self.slices)
     }
 
-    /// How many steps go together.
+    /// How many steps go through the cache together.
     fn depth(&self, parts: usize) -> usize {
         let lag_bytes = (self.bytes / self.slices).max(1) * self.lag;
-        let in_cache = CACHES.into_iter().find_map(|cache| {
-            let fits = self.bytes / parts <= cache;
-            let depth = cache / lag_bytes;
-            (fits || depth >= 3).then_some(if fits && parts == 1 { 1 } else { depth })
-        });
-        in_cache.unwrap_or(1).min(self.slices / parts / (2 * self.lag)).max(1)
+        let too_small = CACHES.into_iter().take_while(|&cache| self.bytes / parts > cache);
+        too_small.map(|cache| cache / lag_bytes).find(|&depth| depth >= 3).unwrap_or(1)
     }
 
     fn sweep(&self, part: Range<usize>, steps: Range<usize>, step: &Step<'_>) {

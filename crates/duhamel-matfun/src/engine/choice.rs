@@ -10,6 +10,8 @@ use crate::{EngineKind, Error};
 const KINDS: usize = EngineKind::ALL.len();
 /// No factorisation pays against a forecast of fewer products than this.
 const CHEAP: f64 = 200.0;
+/// A job of this many nanoseconds is done before another algorithm is priced.
+const INSTANT: f64 = 12e3;
 /// After one algorithm has found the tolerance out of reach or the result too large, the others may
 /// spend this many times its cost, and this many nanoseconds besides, on proving it wrong.
 const APPEAL: (f64, f64) = (30.0, 2e9);
@@ -20,6 +22,8 @@ pub(super) struct Chooser<T: Scalar> {
     surveyor: Surveyor,
     /// The algorithms still to try with their costs, the cheapest last.
     queue: Vec<(EngineKind, f64)>,
+    /// Which have been considered for the present job.
+    priced: [bool; KINDS],
 }
 
 pub(super) fn check_entries<T: Scalar>(operator: &dyn Operator<T>) -> Result<(), Error> {
@@ -88,7 +92,10 @@ impl<T: Scalar> Chooser<T> {
                 result => return result,
             }
         }
-        self.rank(job, failed.as_ref().map(|(kind, _)| *kind));
+        self.queue.clear();
+        self.priced =
+            std::array::from_fn(|k| failed.as_ref().is_some_and(|(kind, _)| *kind as usize == k));
+        self.rank(job, false);
         self.work_through_queue(job, failed, out, meter)
     }
 
@@ -118,20 +125,24 @@ impl<T: Scalar> Chooser<T> {
             .run(job, out, meter)
     }
 
-    fn rank(&mut self, job: &Job<'_, T>, failed: Option<EngineKind>) {
+    /// Prices algorithms and queues them. Until one has `stumbled`, only those that could come first.
+    fn rank(&mut self, job: &Job<'_, T>, stumbled: bool) {
         use EngineKind::{Chebyshev, Contour, Dense, Krylov, Kss, Leja, ShiftInvert, Taylor};
-        self.queue.clear();
         let mut least = f64::INFINITY;
-        for kind in [Dense, Chebyshev, Krylov, Leja, Taylor, Kss, ShiftInvert, Contour] {
-            // Pricing a factorisation takes a pass over the matrix.
-            let hopeless = matches!(kind, ShiftInvert | Contour) && !may_repay_solves(job, least);
-            let cost = self
-                .algorithm(kind)
-                .filter(|_| Some(kind) != failed && !hopeless)
-                .and_then(|algorithm| algorithm.cost(job));
-            if let Some(cost) = cost.map(|cost| cost.min(f64::INFINITY)) {
+        for kind in [Dense, Chebyshev, Krylov, Kss, ShiftInvert, Contour, Leja, Taylor] {
+            let contends = match kind {
+                _ if least * job.survey.product_time < INSTANT => false,
+                // Pricing a factorisation takes a pass over the matrix.
+                ShiftInvert | Contour => may_repay_solves(job, least),
+                Leja | Taylor => false,
+                _ => true,
+            };
+            if (contends || stumbled)
+                && !std::mem::replace(&mut self.priced[kind as usize], true)
+                && let Some(cost) = self.algorithm(kind).and_then(|algorithm| algorithm.cost(job))
+            {
                 least = least.min(cost);
-                self.queue.push((kind, cost));
+                self.queue.push((kind, cost.min(f64::INFINITY)));
             }
         }
         self.queue.sort_unstable_by(|a, b| b.1.total_cmp(&a.1).then((b.0 as u8).cmp(&(a.0 as u8))));
@@ -155,8 +166,10 @@ impl<T: Scalar> Chooser<T> {
         } else {
             f64::INFINITY
         };
+        let mut stumbled = false;
         while let Some((kind, cost)) = self.queue.pop().filter(|&(_, cost)| cost <= ceiling) {
-            let next = self.queue.last().map_or(f64::INFINITY, |&(_, cost)| cost);
+            let others = if stumbled { f64::INFINITY } else { 0.0 };
+            let next = self.queue.last().map_or(others, |&(_, cost)| cost);
             let allowance = (4.0 * cost).max(next).max(CHEAP).min(ceiling);
             let limit = budget.min(meter.spent() + allowance);
             meter.budget = limit;
@@ -170,11 +183,7 @@ impl<T: Scalar> Chooser<T> {
                 }
                 Err(error) if is_final(&error) => return Err(error),
                 Err(Error::Budget { needed, .. }) if limit < budget => {
-                    let cost = (needed - meter.spent()).max(2.0 * allowance);
-                    self.queue.insert(
-                        self.queue.partition_point(|&(_, other)| other > cost),
-                        (kind, cost),
-                    );
+                    self.queue.push((kind, (needed - meter.spent()).max(2.0 * allowance)));
                 }
                 Err(error) => {
                     if is_verdict(&error) {
@@ -183,6 +192,8 @@ impl<T: Scalar> Chooser<T> {
                     failed = Some(more_telling(failed, (kind, error)));
                 }
             }
+            stumbled = true;
+            self.rank(job, stumbled);
         }
         Err(failed.map_or_else(|| meter.unsuitable("no algorithm applies"), |(_, error)| error))
     }

@@ -48,11 +48,11 @@ fn groups(times: &[f64]) -> impl Iterator<Item = Range<usize>> {
 impl<T: Scalar> Attempt<T> for ShiftInvert<T> {
     fn cost(&mut self, job: &Job<'_, T>) -> Option<f64> {
         let (price, survey) = (solve_cost(job)?, job.survey);
-        let size = 4.0 + 1.1 * job.log_accuracy() + job.order() as f64;
+        let size = 3.0 + job.log_accuracy() + job.order() as f64;
         let projected = size / 4.0
-            * (Exponential::<T::Wide>::time(size as usize, job.radius().unwrap_or(1e4)) + 2000.0);
-        let basis =
-            (size * (4.0 + 1.5 * size) * survey.vector_time + projected) / survey.product_time;
+            * (Exponential::<T::Wide>::time((0.6 * size) as usize, job.radius().unwrap_or(1e4))
+                + 2000.0);
+        let basis = (size * (4.0 + size) * survey.vector_time + projected) / survey.product_time;
         let group = price.factor + size * price.solve + basis;
         Some(sector::cost(job, MAX_VERTEX, price) + groups(job.times).count() as f64 * group)
     }
