@@ -2,7 +2,7 @@
 
 use duhamel_linalg::{C64, Complexified, Enclosure, FnOperator, Operator, SparseMatrix};
 use duhamel_matfun::EngineKind::{Auto, Chebyshev, Contour, Dense, Krylov, ShiftInvert};
-use duhamel_matfun::Request;
+use duhamel_matfun::{Request, phi};
 
 use crate::support::{ENGINES, Random, answer, blind, by_sines, distance, laplacian, tridiagonal};
 
@@ -28,6 +28,15 @@ fn chebyshev_takes_the_root_of_the_norm_for_diffusion_and_half_the_width_for_wav
         answer(Auto, &Complexified::new(a), Request::exp(&[C64::new(0.0, -250.0)], &[&psi]))
             .unwrap();
     assert!(report.engine == Chebyshev && report.products <= 570, "{report:?}");
+}
+
+#[test]
+fn a_lone_high_phi_function_takes_fewer_products_than_the_exponential() {
+    let (a, v) = (laplacian(3000), Random::new(7).vector(3000));
+    let exact = by_sines(|z| 1e9 * phi(3, 1e3 * z), &v);
+    let (w, third) = answer(Chebyshev, &a, Request::phi(&[1e3], &[&[], &[], &[], &v])).unwrap();
+    let (_, plain) = answer(Chebyshev, &a, Request::exp(&[1e3], &[&v])).unwrap();
+    assert!(distance(&w, &exact) <= 1e-8 && third.products < plain.products, "{third:?}");
 }
 
 #[test]

@@ -145,10 +145,10 @@ impl<T: Scalar> Krylov<T> {
         let end = if reach.h >= 1.0 - s { 1.0 } else { s + reach.h };
         let inside = &job.times[pending..job.times.partition_point(|&time| time < end)];
         self.projected.evaluate(inside.iter().map(|time| time - s));
-        for k in 0..inside.len() {
+        for (k, time) in inside.iter().enumerate() {
             let (y, error) = self.projected.result(k, &self.arnoldi);
             self.arnoldi.combine(y, &mut round.out[(pending + k) * n..][..n]);
-            round.bounds[pending + k] = march.ledger.after(inside[k] - s, error).error();
+            round.bounds[pending + k] = march.ledger.after(time - s, error).error();
         }
         march.ledger = march.ledger.after(reach.h, reach.truncation + reach.rounding);
         let next = pending + inside.len();

@@ -21,12 +21,15 @@ const RANGE: f64 = 1.0 / 12.0;
 /// The spectrum must keep well to the left of the pole at 1/γ.
 const MAX_VERTEX: f64 = 4.0;
 
+/// The revision and the shift that a factorisation is for.
+type Key = (Revision, C64);
+
 /// One real shift, one factorisation and a basis whose size does not depend on the norm.
 #[derive(Default)]
 pub(crate) struct ShiftInvert<T: Scalar> {
     sector: Sector<T>,
-    /// The factorisations last used, the latest first, and the revision and shift of each.
-    factors: [(Option<(Revision, C64)>, FactorSlot<T>); 2],
+    /// The factorisations last used, the latest first.
+    factors: [(Option<Key>, FactorSlot<T>); 2],
     arnoldi: Arnoldi<T>,
     hessenberg: Vec<T::Wide>,
     /// The projection of M, which is (I − H⁻¹)/γ.

@@ -41,6 +41,13 @@ impl Ellipse {
         Self { scale, centre: C64::new(short(re), short(centre.im * scale)), kappa }
     }
 
+    /// Whether 0 lies on or within the ellipse.
+    pub fn holds_origin(&self) -> bool {
+        let relative = |part: f64, axis: f64| if part == 0.0 { 0.0 } else { part / axis };
+        relative(self.centre.re, 1.0 + self.kappa).hypot(relative(self.centre.im, 1.0 - self.kappa))
+            <= 1.0
+    }
+
     /// tγ, the argument of the series.
     pub fn argument(&self, t: C64) -> C64 {
         t / self.scale

@@ -8,14 +8,14 @@ use super::family::Family;
 /// How far below its size on the ellipse a series is computed, as a natural logarithm.
 pub(super) const DEPTH: f64 = 90.0;
 
-/// The coefficients cⱼ(h) of exp(hM) in a family's basis.
+/// The coefficients cⱼ(h) of exp(hM), or of its repeated integral over h, in a family's basis.
 ///
 /// The sum up to degree m has the residual τγ(backₘ₊₁cₘ₊₁(s)yₘ − cₘ(s)yₘ₊₁), which involves only
 /// the two latest terms. So their measured norms give the local error, whatever the operator is.
 #[derive(Debug, Default)]
 pub(super) struct Expansion {
     /// What the rest was computed for.
-    key: (Ellipse, C64, f64),
+    key: (Ellipse, C64, f64, usize, f64),
     coefficients: Vec<C64>,
     /// For each m, the factors of ‖yₘ‖ and ‖yₘ₊₁‖ in the local error.
     error_factors: Vec<[f64; 2]>,
@@ -24,23 +24,26 @@ pub(super) struct Expansion {
 }
 
 impl Expansion {
-    /// Expands exp(tz). Errors are weighted as if they grew by exp(`growth`) over the substep.
+    /// Expands hᵠ φ_q(hτz), with q the `order`. Errors are weighted as if they grew at this `rate`.
     pub fn set<T: Scalar, F: Family<T>>(
         &mut self,
         family: &mut F,
         ellipse: &Ellipse,
-        t: C64,
-        growth: f64,
+        (tau, h): (C64, f64),
+        order: usize,
+        rate: f64,
     ) {
-        if self.key == (*ellipse, t, growth) && !self.coefficients.is_empty() {
+        let (t, growth) = (tau * h, rate * h);
+        if self.key == (*ellipse, tau, h, order, rate) && !self.coefficients.is_empty() {
             return;
         }
-        self.key = (*ellipse, t, growth);
+        self.key = (*ellipse, tau, h, order, rate);
         let length = ellipse.degree(t, DEPTH + ellipse.edge(t).max(0.0)) as usize
             + crate::engines::MAX_VECTORS;
         // The last coefficients that a backward recurrence gives are not accurate.
-        self.coefficients.resize(length + length / 8, C64::ZERO);
+        self.coefficients.resize(length + length / 8 + order, C64::ZERO);
         family.expand(ellipse, t, &mut self.coefficients);
+        (0..order).for_each(|_| self.integrate::<T, F>(ellipse, tau));
         self.coefficients.truncate(length + 1);
 
         // Once past its last turning point, log |cⱼ(s)| is concave. If its slope at the end also
@@ -63,6 +66,20 @@ impl Expansion {
             let Some((own, next)) = integral(m).zip(later) else { break };
             self.error_factors[m] = [F::rule(ellipse, t, m + 1).back.abs() * next, own];
             (self.first_stop, later) = (m, Some(own));
+        }
+    }
+
+    /// Replaces the function by its integral over time, which is the function divided by τz, up to
+    /// a constant. Dividing from the top down is stable if the ellipse holds 0.
+    fn integrate<T: Scalar, F: Family<T>>(&mut self, ellipse: &Ellipse, tau: C64) {
+        let inverse = ellipse.argument(tau).finv();
+        let (mut next, mut after) = (C64::ZERO, C64::ZERO);
+        for (j, c) in self.coefficients.iter_mut().enumerate().rev() {
+            let (node, back) = (F::rule(ellipse, tau, j).node, F::rule(ellipse, tau, j + 1).back);
+            let lower = inverse * std::mem::replace(c, next)
+                - (ellipse.centre + node) * next
+                - back * after;
+            (next, after) = (lower, next);
         }
     }
 

@@ -76,7 +76,6 @@ impl<T: Scalar, F: Family<T>> Attempt<T> for Series<T, F> {
         let mut ledger = Ledger::new(job.survey.growth, rate);
         let mut pace = Pace::new(plan.first, plan.longest);
         let (n, mut s) = (job.dim(), 0.0);
-        self.substep.start(job);
         round.used = 0.0;
         while s < 1.0 {
             let pending = job.times.partition_point(|&time| time <= s);
@@ -85,9 +84,19 @@ impl<T: Scalar, F: Family<T>> Attempt<T> for Series<T, F> {
             }
             let (h, end) = pace.next(s, job.times.get(pending + MAX_SUMS - 1).copied());
             let inside = &job.times[pending..job.times.partition_point(|&time| time < end)];
+            // If v₀ to v_(q−1) are zero, the first substep expands φ_q itself. That series is much
+            // shorter than the one that reaches it through q derivatives of the exponential's.
+            let zeros = job.norms.iter().take_while(|&&norm| norm == 0.0).count();
+            let order = if s == 0.0 && plan.ellipse.holds_origin() { zeros } else { 0 };
+            let rest =
+                &Job { vectors: &job.vectors[order * n..], norms: &job.norms[order..], ..*job };
+            if s == 0.0 {
+                self.substep.start(rest);
+            }
             self.expand(
                 &plan.ellipse,
                 job.tau,
+                order,
                 rate,
                 inside.iter().map(|time| time - s).chain([h]),
             );
@@ -101,7 +110,7 @@ impl<T: Scalar, F: Family<T>> Attempt<T> for Series<T, F> {
             };
             let expansions = &self.expansions[..=inside.len()];
             let Some(outcome) =
-                self.substep.sum::<F>(job, &plan.ellipse, expansions, &goal, meter)?
+                self.substep.sum::<F>(rest, &plan.ellipse, expansions, &goal, meter)?
             else {
                 match fallback.take() {
                     Some(safe) => (pace, plan) = (Pace::new(safe.first, safe.longest), safe),
@@ -126,12 +135,19 @@ impl<T: Scalar, F: Family<T>> Attempt<T> for Series<T, F> {
 }
 
 impl<T: Scalar, F: Family<T>> Series<T, F> {
-    fn expand(&mut self, ellipse: &Ellipse, tau: C64, rate: f64, times: impl Iterator<Item = f64>) {
+    fn expand(
+        &mut self,
+        ellipse: &Ellipse,
+        tau: C64,
+        order: usize,
+        rate: f64,
+        times: impl Iterator<Item = f64>,
+    ) {
         for (k, h) in times.enumerate() {
             if k == self.expansions.len() {
                 self.expansions.push(Expansion::default());
             }
-            self.expansions[k].set(&mut self.family, ellipse, tau * h, rate * h);
+            self.expansions[k].set(&mut self.family, ellipse, (tau, h), order, rate);
         }
     }
 }
