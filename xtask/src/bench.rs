@@ -1,10 +1,11 @@
 //! Runs the programs in `benches/`.
 
 use std::fs;
+use std::process::Command;
 
 use crate::{Result, cargo, execute, root, timings};
 
-/// The name of each bench target, and what it measures.
+/// The name of each benchmark, and what it measures.
 ///
 /// A target that uses criterion gets its timings gathered in a table. Any other prints its own
 /// results, and writes its plots to `target/bench/`.
@@ -12,6 +13,7 @@ const BENCHMARKS: &[(&str, &str)] = &[
     ("actions", "exp(tA)v: large workloads, the choice of engine, scaling, bandwidth"),
     ("expressions", "problem files beside the same equations written by hand"),
     ("kss", "Krylov subspace spectral methods beside the other engines"),
+    ("peers", "the command beside SciPy, SLEPc, rkstiff and CVODE"),
     ("reading", "reading Matrix Market and .npy files"),
     ("transforms", "fast transforms, φ tables and shifted solves"),
     ("work_precision", "time against error for the integrators, beside diffsol's BDF"),
@@ -30,6 +32,10 @@ pub fn run(names: &[String]) -> Result {
     let mut table = Vec::new();
     for name in known().filter(|&name| names.is_empty() || names.iter().any(|asked| asked == name))
     {
+        if name == "peers" {
+            compare_with_peers()?;
+            continue;
+        }
         // A folder of its own, emptied first, so that the table shows this run and no other.
         let home = root().join("target/bench/criterion").join(name);
         fs::remove_dir_all(&home).ok();
@@ -39,4 +45,16 @@ pub fn run(names: &[String]) -> Result {
     }
     print!("{}", timings::table(&mut table));
     Ok(())
+}
+
+/// The peers are not Rust crates, so a script drives them and the command from outside.
+fn compare_with_peers() -> Result {
+    if !root().join("target/peers/cvode").exists() {
+        eprintln!("skipping `peers`: run benches/peers/setup once to install them");
+        return Ok(());
+    }
+    execute(&mut cargo("build --release --package duhamel"))?;
+    let mut python = Command::new(root().join("target/peers/bin/python"));
+    python.arg(root().join("benches/peers/compare.py"));
+    execute(python.env("OMP_NUM_THREADS", "1").env("OPENBLAS_NUM_THREADS", "1"))
 }

@@ -50,7 +50,8 @@ fn cargo(args: &str) -> Command {
 
 fn execute(command: &mut Command) -> Result {
     let args: Vec<_> = command.get_args().map(|arg| arg.to_string_lossy()).collect();
-    let line = format!("cargo {}", args.join(" "));
+    let program = Path::new(command.get_program()).file_name().unwrap_or_default();
+    let line = format!("{} {}", program.display(), args.join(" "));
     eprintln!("$ {line}");
     if command.status()?.success() { Ok(()) } else { Err(format!("`{line}` failed").into()) }
 }
