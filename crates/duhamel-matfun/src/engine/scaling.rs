@@ -64,15 +64,19 @@ impl<T: Scalar> Scaled<T> {
         while self.norms.last().is_some_and(|&norm| norm < Self::FLOOR) {
             self.norms.pop();
         }
-        self.vectors.clear();
-        for (k, original) in (0..).zip(&vectors[..self.norms.len()]) {
-            self.vectors.extend_from_slice(original);
-            self.vectors.resize((k as usize + 1) * n, T::zero());
-            let scaled = &mut self.vectors[k as usize * n..];
-            shift(scaled, k * tau_exponent - exponent);
-            if k > 0 {
-                vector::scale(scaled, T::from_c64(mantissa.powi(k)));
+        self.vectors.resize(self.norms.len() * n, T::zero());
+        for (k, original) in vectors[..self.norms.len()].iter().enumerate() {
+            let scaled = &mut self.vectors[k * n..][..n];
+            if self.norms[k] == 0.0 {
+                scaled.fill(T::zero());
+                continue;
             }
+            // One pass does it, unless the power of two is near the ends of the type's range.
+            let wanted = k as i32 * tau_exponent - exponent;
+            let first = wanted.clamp(-100, 100);
+            let factor = mantissa.powi(k as i32) * 2f64.powi(first);
+            vector::combine(scaled, &[(T::from_c64(factor), original)]);
+            shift(scaled, wanted - first);
         }
         true
     }

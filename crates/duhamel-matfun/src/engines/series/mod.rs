@@ -125,7 +125,9 @@ impl<T: Scalar, F: Family<T>> Attempt<T> for Series<T, F> {
                 round.out[k * n..][..n].copy_from_slice(result);
                 round.bounds[k] = ledger.after(time - s, error).error();
             }
-            ledger = ledger.after(h, self.substep.advance(inside.len()));
+            if end < 1.0 {
+                ledger = ledger.after(h, self.substep.advance(inside.len()));
+            }
             round.used = round.used.max(round.share * outcome.used);
             pace.accept(outcome.calm);
             s = end;
