@@ -68,6 +68,17 @@ impl Enclosure {
         self.min.is_finite() && self.max.is_finite()
     }
 
+    /// An operator is Hermitian just when its numerical range is real.
+    pub(crate) fn symmetry(self) -> Symmetry {
+        if self.min.im == 0.0 && self.max.im == 0.0 {
+            Symmetry::Hermitian
+        } else if self.min.re == 0.0 && self.max.re == 0.0 {
+            Symmetry::SkewHermitian
+        } else {
+            Symmetry::Unknown
+        }
+    }
+
     /// An enclosure of `factor`·A.
     pub fn scaled(&self, factor: C64) -> Self {
         let [first, rest @ ..] = self.corners().map(|corner| corner * factor);

@@ -27,6 +27,7 @@ mod scratch;
 mod shifted;
 mod space;
 mod sparse;
+mod team;
 mod transform;
 pub mod vector;
 
@@ -40,5 +41,6 @@ pub use scalar::{C32, C64, Real, Scalar};
 pub use scratch::Scratch;
 pub use shifted::{FactorSlot, Factorization, Gmres, ShiftedSolver, SolveCost};
 pub use space::{Euclidean, Space, Weighted};
-pub use sparse::SparseMatrix;
+pub use sparse::{BorderEntry, DistributedMatrix, SparseMatrix};
+pub use team::{Communicator, Halo, Message, Reduction, Team, Traffic};
 pub use transform::{Basis, Modes, Transform};

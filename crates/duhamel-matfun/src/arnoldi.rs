@@ -122,14 +122,11 @@ impl<T: Scalar> Arnoldi<T> {
         self.hessenberg.resize(column + new + 1, T::Wide::default());
         // Cancellation spoils orthogonality, and one more pass restores it (Daniel et al. 1976).
         let cancelled = if self.depth < new { 0.01 } else { 1.0 };
-        let (mut top_norm, mut norm) = (0.0, 0.0);
-        for _ in 0..2 {
-            top_norm = self.orthogonalise(space, new, column);
-            norm = top_norm.hypot(Euclidean.norm(&self.tails[new * p..][..p]));
-            if norm > cancelled * Euclidean.norm(&self.projections) {
-                break;
-            }
-        }
+        let top_norm = match space.is_distributed() {
+            false => self.orthogonalise(space, new, cancelled),
+            true => self.orthogonalise_in_two_reductions(space, new, cancelled),
+        };
+        let mut norm = top_norm.hypot(self.tail_norm(new));
         if !norm.is_finite() {
             return Err(Error::NotFinite("a product with the operator"));
         }
@@ -150,7 +147,7 @@ impl<T: Scalar> Arnoldi<T> {
 
     /// The norm of its tail.
     pub fn newest_tail_norm(&self) -> f64 {
-        Euclidean.norm(&self.tails[self.size() * self.tail_dim..][..self.tail_dim])
+        self.tail_norm(self.size())
     }
 
     /// Lengthens the tops in a Euclidean space. The last product had the entries `added` there,
@@ -181,16 +178,74 @@ impl<T: Scalar> Arnoldi<T> {
         self.normalise(last, top_norm, norm);
     }
 
-    /// One pass of classical Gram–Schmidt on vector `new`. Returns the norm of its top.
-    fn orthogonalise(&mut self, space: &dyn Space<T>, new: usize, column: usize) -> f64 {
+    fn tail_norm(&self, j: usize) -> f64 {
+        Euclidean.norm(&self.tails[j * self.tail_dim..][..self.tail_dim])
+    }
+
+    /// Classical Gram–Schmidt on vector `new`, a second time if less than the share `cancelled` of
+    /// what it removed is left. Returns the norm of its top.
+    fn orthogonalise(&mut self, space: &dyn Space<T>, new: usize, cancelled: f64) -> f64 {
+        let mut top_norm = 0.0;
+        for _ in 0..2 {
+            self.project(space, new, false);
+            self.subtract(new);
+            top_norm = space.norm(&self.tops[new * self.dim..][..self.dim]);
+            if top_norm.hypot(self.tail_norm(new)) > cancelled * Euclidean.norm(&self.projections) {
+                break;
+            }
+        }
+        top_norm
+    }
+
+    /// The same where reductions are dear. The norm after the first pass comes with the projections
+    /// of the second, and Pythagoras' theorem gives the norm after that.
+    fn orthogonalise_in_two_reductions(
+        &mut self,
+        space: &dyn Space<T>,
+        new: usize,
+        cancelled: f64,
+    ) -> f64 {
+        self.project(space, new, false);
+        self.subtract(new);
+        let removed = Euclidean.norm(&self.projections);
+        let top_squares = self.project(space, new, true);
+        let squares = top_squares + self.tail_norm(new).powi(2);
+        let is_in_range = (1e-280..1e280).contains(&top_squares);
+        if is_in_range && squares.sqrt() > cancelled * removed {
+            return top_squares.sqrt();
+        }
+        self.subtract(new);
+        let left =
+            squares - Euclidean.norm(&self.projections).powi(2) - self.tail_norm(new).powi(2);
+        // The difference loses its digits only at a breakdown, or where the tail is all but the whole.
+        match is_in_range && left > T::EPSILON.sqrt() * squares {
+            true => left.sqrt(),
+            false => space.norm(&self.tops[new * self.dim..][..self.dim]),
+        }
+    }
+
+    /// Finds the projections of vector `new` on those before it, in one reduction. With `itself`,
+    /// that also gives the squared norm of its top, which is returned.
+    fn project(&mut self, space: &dyn Space<T>, new: usize, itself: bool) -> f64 {
+        let (first, n, p) = (new.saturating_sub(self.depth), self.dim, self.tail_dim);
+        let end = new + usize::from(itself);
+        self.projections.resize(end - first, T::Wide::default());
+        let (tops, top) = (&self.tops[first * n..end * n], &self.tops[new * n..][..n]);
+        space.dots(tops, top, &mut self.projections);
+        let squares = self.projections.drain(new - first..).next().map_or(0.0, Scalar::re);
+        let (tails, tail) = self.tails[first * p..(new + 1) * p].split_at((new - first) * p);
+        for (projection, other) in self.projections.iter_mut().zip(tails.chunks_exact(p.max(1))) {
+            *projection += other.iter().zip(tail).map(|(v, &x)| v.conj() * x).sum();
+        }
+        squares
+    }
+
+    /// Takes the projections out of vector `new`, and adds them to the last column of H.
+    fn subtract(&mut self, new: usize) {
         let (first, n, p) = (new.saturating_sub(self.depth), self.dim, self.tail_dim);
         let (tops, top) = self.tops[first * n..(new + 1) * n].split_at_mut((new - first) * n);
         let (tails, tail) = self.tails[first * p..(new + 1) * p].split_at_mut((new - first) * p);
-        self.projections.resize(new - first, T::Wide::default());
-        space.dots(tops, top, &mut self.projections);
-        for (projection, other) in self.projections.iter_mut().zip(tails.chunks_exact(p.max(1))) {
-            *projection += other.iter().zip(&*tail).map(|(v, &x)| v.conj() * x).sum();
-        }
+        let column = self.hessenberg.len() - new - 1;
         self.factors.clear();
         self.factors.extend(self.projections.iter().map(|h| -h.cast::<T>()));
         vector::add_columns(top, tops, &self.factors);
@@ -198,7 +253,6 @@ impl<T: Scalar> Arnoldi<T> {
             self.hessenberg[column + first + k] -= factor;
             tail.iter_mut().zip(&tails[k * p..]).for_each(|(x, &v)| *x += factor * v);
         }
-        space.norm(top)
     }
 
     fn normalise(&mut self, j: usize, top_norm: f64, norm: f64) {

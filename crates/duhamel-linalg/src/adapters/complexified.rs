@@ -75,7 +75,11 @@ where
     }
 
     fn space(&self) -> &dyn Space<Complex<R>> {
-        if self.real.space().is_euclidean() { &crate::Euclidean } else { self }
+        match self.real.space().as_team() {
+            Some(team) => team,
+            None if self.real.space().is_euclidean() => &crate::Euclidean,
+            None => self,
+        }
     }
 
     fn symmetry(&self) -> Symmetry {

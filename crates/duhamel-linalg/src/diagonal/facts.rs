@@ -1,7 +1,7 @@
-//! Symmetry and an enclosure, read off a symbol.
+//! An enclosure, read off a symbol.
 
 use super::Symbol;
-use crate::{C64, Enclosure, Scalar, Symmetry};
+use crate::{C64, Enclosure, Scalar};
 
 /// Gershgorin's intervals for the Hermitian and skew-Hermitian parts of each block.
 pub(super) fn enclosure<T: Scalar>(symbol: &Symbol<T>) -> Option<Enclosure> {
@@ -24,16 +24,4 @@ pub(super) fn enclosure<T: Scalar>(symbol: &Symbol<T>) -> Option<Enclosure> {
         }
     }
     Some(enclosure)
-}
-
-/// An operator is Hermitian just when its numerical range is real.
-pub(super) fn symmetry(enclosure: Enclosure) -> Symmetry {
-    let (min, max) = (enclosure.min(), enclosure.max());
-    if min.im == 0.0 && max.im == 0.0 {
-        Symmetry::Hermitian
-    } else if min.re == 0.0 && max.re == 0.0 {
-        Symmetry::SkewHermitian
-    } else {
-        Symmetry::Unknown
-    }
 }

@@ -3,7 +3,9 @@
 use std::sync::OnceLock;
 
 use super::{DiagonalForm, Symbol, facts};
-use crate::{Enclosure, Operator, Revision, Scalar, Scratch, ShiftedSolver, Symmetry, Transform};
+use crate::{
+    Enclosure, Operator, Revision, Scalar, Scratch, ShiftedSolver, Space, Symmetry, Transform,
+};
 
 /// The operator with a given [`Symbol`], applied and inverted through the fast [`Transform`].
 ///
@@ -71,12 +73,17 @@ impl<T: Scalar> Operator<T> for DiagonalOperator<T> {
         });
     }
 
+    fn space(&self) -> &dyn Space<T> {
+        self.symbol.modes().team()
+    }
+
     fn symmetry(&self) -> Symmetry {
-        self.enclosure().map_or(Symmetry::Unknown, facts::symmetry)
+        self.enclosure().map_or(Symmetry::Unknown, Enclosure::symmetry)
     }
 
     fn enclosure(&self) -> Option<Enclosure> {
-        *self.enclosure.get_or_init(|| facts::enclosure(&self.symbol))
+        let team = self.symbol.modes().team();
+        *self.enclosure.get_or_init(|| team.enclose(facts::enclosure(&self.symbol)))
     }
 
     fn diagonal_form(&self) -> Option<&dyn DiagonalForm<T>> {
@@ -84,7 +91,7 @@ impl<T: Scalar> Operator<T> for DiagonalOperator<T> {
     }
 
     fn frozen_form(&self) -> Option<&dyn DiagonalForm<T>> {
-        Some(self)
+        self.symbol.modes().team().is_alone().then_some(self)
     }
 
     fn shifted(&self) -> Option<&dyn ShiftedSolver<T>> {

@@ -1,7 +1,7 @@
 //! Products of symbols with vectors of coefficients.
 
 use super::Symbol;
-use crate::{Basis, Modes, Scalar, vector};
+use crate::{Modes, Scalar, vector};
 
 /// A weight, the real parts of some entries, and the coefficients that they multiply.
 type RealProduct<'a, T> = (<T as Scalar>::Real, &'a [<T as Scalar>::Real], &'a [T]);
@@ -92,8 +92,7 @@ fn subtract_mirrored<T: Scalar>(
     field: usize,
     start: usize,
 ) {
-    let (n, last) = (modes.row_length(), modes.shape().len() - 1);
-    let reversed = modes.bases(field)[last] == Basis::Fourier;
+    let (last, n, reversed) = modes.rows(field);
     let mut done = 0;
     while done < y.len() {
         let (row, j) = ((start + done) / n, (start + done) % n);

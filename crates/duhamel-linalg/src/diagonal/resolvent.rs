@@ -52,6 +52,7 @@ fn factor<T: Scalar, U: Scalar<Real = T::Real>>(
     let is_complex = symbol.is_complex() || gamma.im != 0.0;
     let (re, im) = resolvent.symbol.reshape(symbol.modes(), order, is_complex);
     let block = &mut [C64::ZERO; MAX_BLOCK * MAX_BLOCK][..order * order];
+    let mut is_singular = false;
     for k in 0..blocks {
         for (e, entry) in block.iter_mut().enumerate() {
             *entry = -gamma * symbol.entry(e * blocks + k);
@@ -59,14 +60,15 @@ fn factor<T: Scalar, U: Scalar<Real = T::Real>>(
         block.iter_mut().step_by(order + 1).for_each(|entry| *entry += 1.0);
         invert(block, order);
         for (e, entry) in block.iter().enumerate() {
-            if !U::Complex::from_c64(*entry).finite() {
-                return Err(Error::Singular);
-            }
+            is_singular |= !U::Complex::from_c64(*entry).finite();
             re[e * blocks + k] = Scalar::from_f64(entry.re);
             if is_complex {
                 im[e * blocks + k] = Scalar::from_f64(entry.im);
             }
         }
+    }
+    if symbol.modes().team().first(is_singular).is_some() {
+        return Err(Error::Singular);
     }
     *slot = Some(resolvent);
     Ok(())

@@ -68,7 +68,8 @@ impl<T: Scalar> Symbol<T> {
         for plane in 0..modes.fields() * block {
             let row = plane / block;
             let column = if block == 1 { row } else { plane % block };
-            let axes = modes.shape().iter().zip(modes.bases(row).iter().zip(modes.bases(column)));
+            let bases = modes.bases(row).iter().zip(modes.bases(column));
+            let axes = modes.whole_shape().iter().zip(bases);
             modes.for_each(column, |position, mode| {
                 let mut axes = axes.clone().zip(mode);
                 let unmatched = row != column

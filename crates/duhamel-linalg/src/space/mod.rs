@@ -5,7 +5,7 @@ mod weighted;
 
 pub use weighted::Weighted;
 
-use crate::Scalar;
+use crate::{Scalar, Team};
 
 /// How vectors are measured: the Euclidean way, with a mass matrix, or across processes.
 ///
@@ -31,6 +31,11 @@ pub trait Space<T: Scalar>: Sync {
     /// Whether this is known to be [`Euclidean`], which dense algorithms rely on.
     fn is_euclidean(&self) -> bool {
         false
+    }
+
+    /// The team whose plain inner product this is, if it is known to be one.
+    fn as_team(&self) -> Option<&Team> {
+        None
     }
 
     /// Sets `out`\[k\] to ⟨vₖ, x⟩, conjugating vₖ, in one reduction. The vₖ stand one after another

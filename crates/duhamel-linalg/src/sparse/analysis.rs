@@ -20,12 +20,23 @@ pub(super) struct Analysis {
 impl Analysis {
     /// Bounds the numerical range by Gershgorin's discs of (A + A*)/2 and (A − A*)/2i.
     pub fn fill<T: Scalar>(&mut self, csr: &Csr<T>) {
+        self.fill_with(csr, std::iter::empty());
+    }
+
+    /// The same for some rows of a larger matrix. `outside` has the (row, entry, conjugate of its
+    /// mirror image) in the other columns.
+    pub fn fill_with<T: Scalar>(
+        &mut self,
+        csr: &Csr<T>,
+        outside: impl Iterator<Item = (usize, T, T)>,
+    ) {
         let Self { radii, paired, .. } = self;
         radii.clear();
         radii.resize(csr.dim(), C64::default());
         paired.clear();
         paired.resize(csr.dim(), 0);
         let mut parts = Parts { tolerance: ROUNDINGS * T::EPSILON, hermitian: true, skew: true };
+        outside.for_each(|(i, a, mirror)| radii[i] += parts.of(a, mirror));
         for i in 0..csr.dim() {
             let mut own = C64::default();
             // Entries left of the diagonal that no earlier row has claimed have no mirror image.

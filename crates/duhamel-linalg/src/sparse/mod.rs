@@ -3,6 +3,7 @@
 mod analysis;
 mod csr;
 mod diagonals;
+mod distributed;
 mod kernel;
 mod lazy;
 mod reordered;
@@ -13,6 +14,7 @@ use std::sync::OnceLock;
 use self::analysis::Analysis;
 use self::csr::Csr;
 use self::diagonals::Diagonals;
+pub use self::distributed::{BorderEntry, DistributedMatrix};
 use self::kernel::{Storage, apply};
 use self::lazy::Lazy;
 use self::reordered::Reordered;

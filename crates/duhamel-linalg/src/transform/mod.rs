@@ -1,18 +1,22 @@
 //! Fast Fourier, cosine and sine transforms.
 
 mod batch;
+mod distributed;
 mod fft;
 mod lanes;
 mod line;
 mod modes;
 mod one_by_one;
+mod part;
 mod pass;
 mod plan;
 mod single;
+mod transpose;
 
 use std::fmt;
 use std::sync::Arc;
 
+use self::distributed::distributed_plan;
 pub use self::modes::{Basis, Modes};
 use self::plan::{SharedPlan, plan};
 use crate::Scalar;
@@ -41,7 +45,10 @@ pub struct Transform<T: Scalar>(SharedPlan<T>);
 impl<T: Scalar> Transform<T> {
     /// The transform to these modes.
     pub fn new(modes: &Modes) -> Self {
-        Self(precompiled!(plan::<T> as fn(&Modes) -> SharedPlan<T>)(modes))
+        Self(match modes.part() {
+            None => precompiled!(plan::<T> as fn(&Modes) -> SharedPlan<T>)(modes),
+            Some(_) => precompiled!(distributed_plan::<T> as fn(&Modes) -> SharedPlan<T>)(modes),
+        })
     }
 
     /// The modes that the coefficients belong to.

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use crate::Error;
+use super::part::Part;
+use crate::{Error, Team};
 
 /// The most axes of a grid.
 const MAX_AXES: usize = 3;
@@ -43,6 +44,8 @@ impl Basis {
 pub struct Modes {
     shape: Arc<[usize]>,
     bases: Arc<[Basis]>,
+    /// `None` if this process holds all modes.
+    part: Option<Part>,
 }
 
 impl Modes {
@@ -69,10 +72,48 @@ impl Modes {
             Error::check_size("the list of bases", shape.len(), bases.as_ref().len())?;
         }
         let bases = fields.iter().flat_map(|bases| bases.as_ref()).copied().collect();
-        Ok(Self { shape: shape.into(), bases })
+        Ok(Self { shape: shape.into(), bases, part: None })
     }
 
-    /// The number of points along each axis.
+    /// This process's part of the same modes, when the grid is spread over a `team`.
+    ///
+    /// It holds the values in its [slab](Team::slab) of the first axis, which needs two points for
+    /// each process, and as many coefficients. [`for_each`](Self::for_each) tells their modes. All
+    /// sizes are then those of the part. With one axis, a transform gathers it on one process.
+    pub fn distributed(&self, team: &Team) -> Result<Self, Error> {
+        let whole: Arc<[usize]> = self.whole_shape().into();
+        let (mut shape, mut part) = (whole.to_vec(), None);
+        if !team.is_alone() {
+            if whole[0] < 2 * team.size() {
+                return Err(Error::Invalid("the first axis needs two points for each process"));
+            }
+            let axis = usize::from(whole.len() == 3 && whole[0] == whole[1]);
+            let slab = team.slab(whole[axis], team.rank());
+            shape[axis] = slab.len();
+            part = Some(Part { team: team.clone(), whole, axis, first: slab.start });
+        }
+        Ok(Self { shape: shape.into(), bases: Arc::clone(&self.bases), part })
+    }
+
+    /// The processes that the modes are spread over.
+    pub fn team(&self) -> &Team {
+        self.part.as_ref().map_or(Team::alone(), |part| &part.team)
+    }
+
+    pub(super) fn part(&self) -> Option<&Part> {
+        self.part.as_ref()
+    }
+
+    fn part_along(&self, axis: usize) -> Option<&Part> {
+        self.part().filter(|part| part.axis == axis)
+    }
+
+    /// The shape, over all processes.
+    pub(crate) fn whole_shape(&self) -> &[usize] {
+        self.part().map_or(&self.shape, |part| &part.whole)
+    }
+
+    /// The number of modes along each axis.
     pub fn shape(&self) -> &[usize] {
         &self.shape
     }
@@ -100,17 +141,33 @@ impl Modes {
     /// Calls `visit`(position in the field, mode number along each axis) for each mode, in order.
     pub fn for_each(&self, field: usize, mut visit: impl FnMut(usize, &[isize])) {
         let (bases, last) = (self.bases(field), self.shape.len() - 1);
+        let number = |axis: usize, j: usize| match self.part_along(axis) {
+            Some(part) => {
+                bases[axis].mode(part.length(), part.position(bases[axis], part.first + j))
+            }
+            None => bases[axis].mode(self.shape[axis], j),
+        };
         let mut mode = [0; MAX_AXES];
         for row in 0..self.points() / self.row_length() {
             let mut rest = row;
             for axis in (0..last).rev() {
-                mode[axis] = bases[axis].mode(self.shape[axis], rest % self.shape[axis]);
+                mode[axis] = number(axis, rest % self.shape[axis]);
                 rest /= self.shape[axis];
             }
             for j in 0..self.row_length() {
-                mode[last] = bases[last].mode(self.row_length(), j);
+                mode[last] = number(last, j);
                 visit(row * self.row_length() + j, &mode[..=last]);
             }
+        }
+    }
+
+    /// A field as rows that are the [mirror](Self::mirror) images of each other: the number of axes
+    /// that tell rows apart, the length of a row, and whether it is also reversed in its image.
+    pub(crate) fn rows(&self, field: usize) -> (usize, usize, bool) {
+        let last = self.shape.len() - 1;
+        match self.part_along(last) {
+            Some(_) => (last + 1, 1, false),
+            None => (last, self.row_length(), self.bases(field)[last] == Basis::Fourier),
         }
     }
 
@@ -121,9 +178,16 @@ impl Modes {
     /// For a position among the first `axes` axes: that of the mode with its Fourier numbers negated.
     pub(crate) fn mirror(&self, field: usize, axes: usize, position: usize) -> usize {
         let (mut rest, mut stride, mut mirror) = (position, 1, 0);
-        for (&n, &basis) in self.shape[..axes].iter().zip(self.bases(field)).rev() {
+        for (axis, (&n, &basis)) in
+            self.shape[..axes].iter().zip(self.bases(field)).enumerate().rev()
+        {
             let j = rest % n;
-            mirror += stride * if basis == Basis::Fourier && j > 0 { n - j } else { j };
+            let opposite = match (basis, self.part_along(axis)) {
+                (Basis::Fourier, Some(part)) => part.opposite(j),
+                (Basis::Fourier, None) if j > 0 => n - j,
+                _ => j,
+            };
+            mirror += stride * opposite;
             (rest, stride) = (rest / n, stride * n);
         }
         mirror
@@ -132,8 +196,7 @@ impl Modes {
     /// Calls `visit`(position, its mirror) once for each pair of opposite modes in a field, and with
     /// equal arguments for each mode that is its own opposite.
     pub(crate) fn for_each_pair(&self, field: usize, mut visit: impl FnMut(usize, usize)) {
-        let (n, last) = (self.row_length(), self.shape.len() - 1);
-        let reversed = self.bases(field)[last] == Basis::Fourier;
+        let (last, n, reversed) = self.rows(field);
         for row in 0..self.points() / n {
             let other = self.mirror(field, last, row);
             for j in 0..n {

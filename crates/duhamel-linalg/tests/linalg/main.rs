@@ -2,4 +2,5 @@
 
 mod shifted;
 mod sparse;
+mod team;
 mod transform;

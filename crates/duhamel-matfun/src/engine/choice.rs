@@ -15,6 +15,8 @@ const INSTANT: f64 = 12e3;
 /// After one algorithm has found the tolerance out of reach or the result too large, the others may
 /// spend this many times its cost, and this many nanoseconds besides, on proving it wrong.
 const APPEAL: (f64, f64) = (30.0, 2e9);
+const NEEDS_ONE_PROCESS: &str = "it needs the whole operator on one process; \
+    on several, take krylov, leja, chebyshev, taylor or transform";
 
 #[derive(Default)]
 pub(super) struct Chooser<T: Scalar> {
@@ -42,6 +44,12 @@ fn may_repay_solves<T: Scalar>(job: &Job<'_, T>, cost: f64) -> bool {
         .is_none_or(|region| cost > CHEAP && -region.min().re > 0.1 * region.radius())
 }
 
+/// Whether this kind can work on the operator as it is spread over processes.
+fn is_possible<T: Scalar>(kind: EngineKind, job: &Job<'_, T>) -> bool {
+    use EngineKind::{Contour, Dense, Kss, ShiftInvert};
+    !(matches!(kind, Contour | Dense | Kss | ShiftInvert) && job.space().is_distributed())
+}
+
 /// Whether no other algorithm could do better.
 fn is_final(error: &Error) -> bool {
     error.is_bad_input() || *error == Error::Cancelled
@@ -61,6 +69,9 @@ impl<T: Scalar> Chooser<T> {
         out: &mut [T],
         meter: &mut Meter<'_>,
     ) -> Result<f64, Error> {
+        if !is_possible(kind, job) {
+            return Err(Error::Unsuitable { engine: kind, reason: NEEDS_ONE_PROCESS });
+        }
         // An operator with a diagonal form may assemble its entries only on demand: do not ask.
         let mut failed = None;
         if kind == EngineKind::Transform
@@ -138,6 +149,7 @@ impl<T: Scalar> Chooser<T> {
                 _ => true,
             };
             if (contends || stumbled)
+                && is_possible(kind, job)
                 && !std::mem::replace(&mut self.priced[kind as usize], true)
                 && let Some(cost) = self.algorithm(kind).and_then(|algorithm| algorithm.cost(job))
             {

@@ -2,7 +2,7 @@
 
 use duhamel_linalg::{C64, DiagonalForm, Euclidean, Revision, Scalar, Space, Symbol};
 
-use super::{Algorithm, Job};
+use super::{Algorithm, Job, MAX_VECTORS};
 use crate::meter::Meter;
 use crate::{Error, PhiTable};
 
@@ -48,7 +48,7 @@ impl<T: Scalar> Algorithm<T> for Transform<T> {
         let mut worst = 0.0_f64;
         for (index, (&s, out)) in job.times.iter().zip(out.chunks_mut(n)).enumerate() {
             meter.tell(index as f64 / job.times.len() as f64)?;
-            self.tabulate(form, job.tau * s, job.order())?;
+            self.tabulate(job, form, job.tau * s)?;
             for (term, k) in present(job).enumerate() {
                 let product = (s.powi(k as i32), &self.phis[k].0, &self.coefficients[k * n..][..n]);
                 Symbol::update(&mut self.sum, T::from_f64(f64::from(term > 0)), &[product]);
@@ -67,20 +67,33 @@ fn present<T: Scalar>(job: &Job<'_, T>) -> impl Iterator<Item = usize> {
 }
 
 impl<T: Scalar> Transform<T> {
-    fn tabulate(&mut self, form: &dyn DiagonalForm<T>, t: C64, p: usize) -> Result<(), Error> {
+    fn tabulate(
+        &mut self,
+        job: &Job<'_, T>,
+        form: &dyn DiagonalForm<T>,
+        t: C64,
+    ) -> Result<(), Error> {
+        let p = job.order();
         let wanted = Some((form.symbol().revision(), t, p));
         if self.tabulated == wanted {
             return Ok(());
         }
         self.tabulated = None;
         self.table.fill(form.symbol(), &[T::from_c64(t)], p);
-        self.radius = t.norm() * self.table.radius().ok_or(Error::NotFinite("the operator"))?;
+        // The radius of the symbol, and then the gain of each function.
+        let bounds = &mut [self.table.radius().unwrap_or(f64::INFINITY); 1 + MAX_VECTORS][..p + 2];
+        (0..=p).for_each(|k| bounds[1 + k] = self.table.gain(k));
+        job.space().max(bounds);
+        if bounds[0].is_infinite() {
+            return Err(Error::NotFinite("the operator"));
+        }
+        self.radius = t.norm() * bounds[0];
         if self.phis.len() <= p {
             self.phis.resize_with(p + 1, Default::default);
         }
         for (k, (phi, gain)) in self.phis[..=p].iter_mut().enumerate() {
             self.table.sum([(T::one(), k, 0)], phi);
-            *gain = self.table.gain(k);
+            *gain = bounds[1 + k];
         }
         self.tabulated = wanted;
         Ok(())
@@ -105,7 +118,8 @@ impl<T: Scalar> Transform<T> {
                 self.sensitivity
                     .apply(&self.coefficients[k * job.dim()..][..job.dim()], &mut self.sum);
                 // The space's own norm is not one of coefficients, so only the ratio is taken.
-                let ratio = Euclidean.norm(&self.sum) / Euclidean.norm(job.vector(k));
+                let plain = job.space().as_team().map_or(&Euclidean as &dyn Space<T>, |team| team);
+                let ratio = plain.norm(&self.sum) / plain.norm(job.vector(k));
                 let mut ratio = [if ratio.is_nan() { 0.0 } else { ratio }];
                 job.space().max(&mut ratio);
                 error += T::EPSILON * s.powi(k as i32) * ratio[0] * job.norms[k];

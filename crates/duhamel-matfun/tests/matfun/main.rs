@@ -8,5 +8,6 @@ mod requests;
 mod reuse;
 mod support;
 mod table;
+mod team;
 mod transform;
 mod work;
