@@ -67,7 +67,8 @@ impl Failure {
     }
 
     /// The entry of the state at fault: the first whose rate is not finite, or else the one that
-    /// moves fastest for its tolerance. There is none if the fault is not the solution's.
+    /// moves fastest for its tolerance. There is none if the fault is not the solution's, nor
+    /// on a process that does not hold the entry.
     pub fn component(&self) -> Option<usize> {
         self.component
     }

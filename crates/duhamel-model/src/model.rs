@@ -1,7 +1,7 @@
 //! A problem discretized in space.
 
 use duhamel_integrate::{Options, Solver};
-use duhamel_linalg::{Euclidean, Space};
+use duhamel_linalg::{C64, Euclidean, Reduction, Space};
 use duhamel_pde::{Item, System, Values};
 
 use crate::file::Extras;
@@ -86,7 +86,7 @@ impl Model {
     pub fn deviations(&self, frame: &Frame) -> Vec<Option<Deviation>> {
         let deviation = |(values, extras): (&Values, &Extras)| {
             let exact = self.problem.grid().sample(&extras.exact.as_ref()?.0, frame.time).ok()?;
-            Some(Deviation::between(values, &exact))
+            Some(Deviation::in_space(self.problem.grid().team(), values, &exact))
         };
         frame.fields.iter().zip(&self.problem.extras).map(deviation).collect()
     }
@@ -97,7 +97,12 @@ impl Model {
             duhamel_integrate::Error::Failed(failure) => failure.component(),
             _ => None,
         };
-        let field = culprit.map(|entry| format!("the field `{}` ", self.system.field_name(entry)));
+        // Only the process that holds the entry knows of it.
+        let length = self.system.component_len();
+        let mut component = [culprit.map_or(-1.0, |entry| (entry / length) as f64)];
+        self.problem.grid().team().reduce(Reduction::Max, &mut component);
+        let name = || self.system.field_name(component[0] as usize * length);
+        let field = (component[0] >= 0.0).then(|| format!("the field `{}` ", name()));
         Error::from_solver(format!("{}{error}", field.unwrap_or_default()), error)
     }
 }
@@ -105,9 +110,13 @@ impl Model {
 impl Deviation {
     /// How far `values` are from `reference`, which has as many.
     pub fn between(values: &Values, reference: &Values) -> Self {
+        Self::in_space(&Euclidean, values, reference)
+    }
+
+    fn in_space(space: &dyn Space<C64>, values: &Values, reference: &Values) -> Self {
         let reference: Vec<_> = reference.iter().collect();
         let difference: Vec<_> = values.iter().zip(&reference).map(|(a, b)| a - b).collect();
-        let size = Some(Euclidean.norm(&reference)).filter(|&size| size != 0.0).unwrap_or(1.0);
-        Self { max: Euclidean.max_norm(&difference), relative: Euclidean.norm(&difference) / size }
+        let size = Some(space.norm(&reference)).filter(|&size| size != 0.0).unwrap_or(1.0);
+        Self { max: space.max_norm(&difference), relative: space.norm(&difference) / size }
     }
 }

@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 
 use duhamel_integrate::Method;
+use duhamel_linalg::Team;
 use duhamel_pde::{Equations, Grid, Item, Values};
 
 use crate::file::{Extras, Time};
@@ -31,6 +32,7 @@ impl Problem {
     /// Supplies the values for each `initial = { file = NAME }`.
     ///
     /// Given NAME, `load` returns the shape of the array and its values in C order, or a message.
+    /// On a distributed grid it may return the values at this process's own points alone.
     pub fn load_files(
         &mut self,
         mut load: impl FnMut(&str) -> Result<(Vec<usize>, Values), String>,
@@ -107,6 +109,14 @@ impl Problem {
     /// [`Values::resample`] brings its frames back to this grid for comparison.
     pub fn refined(&self) -> Result<Self, Error> {
         let equations = self.grid().refined().and_then(|grid| self.equations.clone().on_grid(grid));
+        Ok(Self { equations: equations.map_err(|error| self.blame(error))?, ..self.clone() })
+    }
+
+    /// The same problem on the [distributed](Grid::distributed) grid.
+    ///
+    /// Its frames then hold this process's own points, and its models and runs are collective.
+    pub fn distributed(&self, team: &Team) -> Result<Self, Error> {
+        let equations = self.equations.clone().distributed(team);
         Ok(Self { equations: equations.map_err(|error| self.blame(error))?, ..self.clone() })
     }
 

@@ -30,6 +30,13 @@ pub struct Snapshot {
     pub(crate) frames: usize,
 }
 
+impl Snapshot {
+    /// The solver's part, whose vectors are made of [components](duhamel_pde::System::component_len).
+    pub fn solver_mut(&mut self) -> &mut duhamel_integrate::Snapshot {
+        &mut self.solver
+    }
+}
+
 /// A run of a [`Model`].
 ///
 /// [`next_frame`](Self::next_frame) is the simple way through it. To show progress or to stop in

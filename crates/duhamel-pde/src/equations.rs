@@ -1,6 +1,6 @@
 //! A system of equations as it is written down.
 
-use duhamel_linalg::C64;
+use duhamel_linalg::{C64, Team};
 
 use crate::expr::{Expr, Leaf, Role, Uses};
 use crate::{Direction, Error, Grid, Item, Side};
@@ -41,7 +41,7 @@ impl Condition {
     }
 }
 
-/// The values of one field at all points of a grid, in C order.
+/// The values of one field in C order: at all points of a grid, or at a process's own.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Values {
     /// Those of a real field.
@@ -85,6 +85,16 @@ impl Values {
         match self {
             Self::Real(values) => grid.resample(values, onto).map(Self::Real),
             Self::Complex(values) => grid.resample(values, onto).map(Self::Complex),
+        }
+    }
+
+    /// Drops the values at the points of other processes, if these are all of a distributed grid's.
+    fn keep_own(&mut self, grid: &Grid) {
+        if self.len() == grid.points() && grid.cut().is_some() {
+            match self {
+                Self::Real(values) => *values = values[grid.own_points()].into(),
+                Self::Complex(values) => *values = values[grid.own_points()].into(),
+            }
         }
     }
 
@@ -157,6 +167,18 @@ impl Equations {
         Ok(Self { grid, ..self })
     }
 
+    /// The same equations on the [distributed](Grid::distributed) grid. Of initial values that have
+    /// been given for the whole grid, each process keeps its own.
+    pub fn distributed(mut self, team: &Team) -> Result<Self, Error> {
+        self.grid = self.grid.distributed(team)?;
+        for field in &mut self.fields {
+            if let Initial::Values(values) = &mut field.initial {
+                values.keep_own(&self.grid);
+            }
+        }
+        Ok(self)
+    }
+
     /// Replaces the fields in initial formulas by their own.
     pub(crate) fn resolve_initial_formulas(&mut self) -> Result<(), Error> {
         let formula = |field: &Definition| match &field.initial {
@@ -226,8 +248,9 @@ impl Equations {
         self
     }
 
-    /// Sets the initial values at all points of the grid.
-    pub fn set_initial_values(&mut self, field: Field, values: Values) -> &mut Self {
+    /// Sets the initial values at all points of the grid, or at this process's own.
+    pub fn set_initial_values(&mut self, field: Field, mut values: Values) -> &mut Self {
+        values.keep_own(&self.grid);
         self.fields[field.0].initial = Initial::Values(values);
         self
     }

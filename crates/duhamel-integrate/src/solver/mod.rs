@@ -300,8 +300,12 @@ impl<'a, T: Scalar> Solver<'a, T> {
             rate.iter().zip(self.cx.accuracy.weights()).map(|(rate, &w)| rate.times(w).modulus());
         // Taken in reverse, so that the first of equals wins. NaN ranks above all numbers.
         let fastest = speeds.enumerate().rev().max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()));
+        let speed = fastest.map_or(0.0, |(_, speed)| speed.min(f64::INFINITY));
+        let mut top = [speed];
+        self.term.space.max(&mut top);
         let component = fastest
             .map(|(i, _)| i)
+            .filter(|_| speed == top[0])
             .filter(|_| !matches!(cause, Cause::Engine(_) | Cause::Solve(_)));
         Box::new(Failure {
             time,

@@ -44,6 +44,21 @@ impl Snapshot {
         let Versions::V1(run) = &self.0;
         run.clock.time
     }
+
+    /// The long vectors, so that those of several processes can be stored together and dealt out anew.
+    ///
+    /// Each is the real numbers of some whole states, or of none.
+    pub fn vectors_mut(&mut self) -> impl Iterator<Item = &mut Vec<f64>> {
+        let Versions::V1(run) = &mut self.0;
+        run.point.vectors_mut()
+    }
+
+    /// Drops the state's transform, whose order depends on the number of processes. The run then
+    /// goes on as the unbroken one does only up to rounding.
+    pub fn forget_coefficients(&mut self) {
+        let Versions::V1(run) = &mut self.0;
+        run.point.coefficients.clear();
+    }
 }
 
 impl fmt::Debug for Snapshot {

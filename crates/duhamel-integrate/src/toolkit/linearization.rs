@@ -140,7 +140,8 @@ impl<T: Scalar> Operator<T> for Linearization<'_, T> {
         let mut operators = self.pieces.iter().map(Piece::operator);
         operators.try_fold(Enclosure::real(0.0..=0.0), |sum, operator| {
             // An enclosure holds in its own inner product only.
-            let comparable = operator.space().is_euclidean() && self.space.is_euclidean();
+            let is_plain = |space: &dyn Space<T>| space.is_euclidean() || space.as_team().is_some();
+            let comparable = is_plain(operator.space()) && is_plain(self.space);
             Some(sum + operator.enclosure().filter(|_| comparable)?)
         })
     }

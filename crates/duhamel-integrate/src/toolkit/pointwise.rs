@@ -40,9 +40,11 @@ impl<T: Scalar> PointwiseFactors<T> {
             }
         }
         let blocks = self.factors.chunks_mut(fields * fields);
-        blocks
-            .zip(self.pivots.chunks_mut(fields))
-            .try_for_each(|(block, pivots)| eliminate(block, pivots))
+        let mut blocks = blocks.zip(self.pivots.chunks_mut(fields));
+        let mut singular =
+            [f64::from(blocks.any(|(block, pivots)| eliminate(block, pivots).is_err()))];
+        jacobian.space().max(&mut singular);
+        if singular[0] == 0.0 { Ok(()) } else { Err(Error::Singular) }
     }
 
     pub fn solve(&self, x: &mut [T]) {

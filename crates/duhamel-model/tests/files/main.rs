@@ -4,6 +4,7 @@ mod choices;
 mod errors;
 mod operators;
 mod pitfalls;
+mod ranks;
 mod settings;
 mod stencils;
 

@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use duhamel_linalg::C64;
 
-use super::closure::Rule;
+use super::closure::{Closure, Rule};
+use super::neighbours::{Neighbours, Remote};
 use super::unknowns::{Unknown, Unknowns, Wall};
 use crate::eval::Machine;
 use crate::expr::differentiate::partial;
@@ -77,9 +78,10 @@ struct Datum {
 pub(crate) struct Padder {
     unknowns: Arc<Unknowns>,
     lattice: Lattice,
+    neighbours: Option<Neighbours>,
     /// For each direction and side in turn.
     boundaries: Vec<Boundary>,
-    /// In an order in which each row uses only inner cells and earlier rows.
+    /// In an order in which each row uses only inner cells, the neighbours' and earlier rows.
     rows: Vec<Row>,
     cells: Vec<(usize, f64)>,
     data: Vec<Datum>,
@@ -110,6 +112,7 @@ impl Padder {
             boundaries: boundaries.collect(),
             unknowns: Arc::clone(unknowns),
             lattice: lattice.clone(),
+            neighbours: Neighbours::new(unknowns, lattice),
             rows: Vec::new(),
             cells: Vec::new(),
             data: Vec::new(),
@@ -122,8 +125,16 @@ impl Padder {
         self.move_to(t);
         let (storage, margin) = (self.lattice.storage(), self.lattice.margin());
         padded.resize(self.unknowns.components() * storage, 0.0);
-        for (inner, array) in values.chunks(self.unknowns.points).zip(padded.chunks_mut(storage)) {
-            self.lattice.scatter(inner, &mut array[margin..]);
+        let scatter = |padded: &mut [f64]| {
+            for (inner, array) in
+                values.chunks(self.unknowns.points).zip(padded.chunks_mut(storage))
+            {
+                self.lattice.scatter(inner, &mut array[margin..]);
+            }
+        };
+        match self.neighbours.as_mut().filter(|_| !values.is_empty()) {
+            Some(neighbours) => neighbours.fill(values, padded, scatter),
+            None => scatter(padded),
         }
         let table = match role {
             Role::State | Role::Data => Some(0),
@@ -146,7 +157,12 @@ impl Padder {
         }
     }
 
-    /// Each ghost cell with the cells that it is a sum of at time `t`, as indices in a padded state.
+    /// Each ghost cell that is a point of a slab, after that point, in the order of the points.
+    pub fn remote_cells(&self) -> &[(Remote, usize)] {
+        self.neighbours.as_ref().map_or(&[], |neighbours| &neighbours.cells)
+    }
+
+    /// Each other ghost cell with the cells that it is a sum of at time `t`, as indices in a padded state.
     pub fn rows(&mut self, t: f64) -> impl Iterator<Item = (usize, &[(usize, f64)])> {
         self.move_to(t);
         self.rows.iter().map(|row| (row.ghost, &self.cells[row.cells.clone()]))
@@ -162,7 +178,8 @@ impl Padder {
         self.data.clear();
         let unknowns = Arc::clone(&self.unknowns);
         for (direction, axis) in unknowns.grid.axes() {
-            let halo = self.lattice.halo(direction);
+            let (halo, stored) = (self.lattice.halo(direction), self.lattice.numbers(direction));
+            let is_cut = unknowns.grid.cut() == Some(direction);
             for (index, field) in unknowns.fields.iter().enumerate().filter(|_| halo > 0) {
                 let mut known: Option<(_, Vec<Rule>)> = None;
                 for (line, start) in self.lines(direction) {
@@ -172,7 +189,12 @@ impl Padder {
                     let closure = field.closures[direction.index()];
                     let (_, rules) =
                         known.get_or_insert_with(|| (walls, closure.rules(axis, halo, walls)));
-                    rules.iter().for_each(|rule| self.push(field, direction, line, start, rule));
+                    let is_own = |rule: &&Rule| {
+                        !is_cut || closure != Closure::Wrap && stored.contains(&rule.ghost)
+                    };
+                    for rule in rules.iter().filter(is_own) {
+                        self.push(field, direction, line, start, rule);
+                    }
                 }
             }
         }
@@ -221,8 +243,9 @@ impl Padder {
     ) {
         let (storage, stride) = (self.lattice.storage(), self.lattice.stride(direction) as isize);
         let first = self.lattice.margin() + start;
+        let before = self.lattice.grid.own(direction).start as isize;
         let index = |component: usize, j: isize| {
-            (component * storage + first).wrapping_add_signed(j * stride)
+            (component * storage + first).wrapping_add_signed((j - before) * stride)
         };
         for to in field.components.clone() {
             let (cells, data) = (self.cells.len(), self.data.len());

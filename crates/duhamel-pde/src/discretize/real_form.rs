@@ -29,7 +29,7 @@ pub(crate) fn real_form(equations: &Equations) -> Result<(Unknowns, Vec<Vec<Expr
         parts.iter_mut().flatten().for_each(|rate| *rate = dealiased(grid, rate));
     }
     let unknowns = Unknowns::new(grid.clone(), fields);
-    Error::check(unknowns.dim() <= Grid::MAX_POINTS, || {
+    Error::check(grid.team().first(unknowns.dim() > Grid::MAX_POINTS).is_none(), || {
         format!("there are more unknowns than the limit of {}", Grid::MAX_POINTS)
     })?;
     Ok((unknowns, parts))

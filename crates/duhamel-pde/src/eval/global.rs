@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use duhamel_linalg::{Basis, C64, DiagonalOperator, Euclidean, Modes, Operator, Space, Symbol};
+use duhamel_linalg::{Basis, C64, DiagonalOperator, Modes, Operator, Space, Symbol};
 
 use crate::expr::{LineOp, Node};
 use crate::grid::lattice::Lattice;
@@ -34,7 +34,8 @@ impl Global {
         let grid = &lattice.grid;
         match *node {
             Node::Integral(_) => {
-                Some(Self::Integral { weights: grid.weights(), values: vec![0.0; grid.points()] })
+                let weights = grid.weights();
+                Some(Self::Integral { values: vec![0.0; weights.len()], weights })
             }
             Node::Along(direction, LineOp::Spectral(order), _) if grid.is_chebyshev(direction) => {
                 let (axis, n) = (grid.axis(direction)?, lattice.extent(direction));
@@ -49,7 +50,13 @@ impl Global {
                     (grid.axis(direction)?, grid.axes().position(|(d, _)| d == direction)?);
                 let mut bases = vec![Basis::Identity; grid.axes().count()];
                 bases[k] = Basis::Fourier;
-                let modes = Modes::new(&grid.shape(), &bases).ok()?;
+                // Lines along a direction that is not cut lie within the slab.
+                let modes = if grid.cut() == Some(direction) {
+                    Modes::new(&grid.shape(), &bases).ok()?.distributed(grid.team()).ok()?
+                } else {
+                    let shape: Vec<_> = grid.axes().map(|(d, _)| grid.own(d).len()).collect();
+                    Modes::new(&shape, &bases).ok()?
+                };
                 let symbol = Symbol::diagonal(&modes, |_, mode| fourier_factor(axis, op, mode[k]));
                 Some(Self::Fourier(Box::new(DiagonalOperator::new(symbol))))
             }
@@ -64,11 +71,11 @@ impl Global {
         match self {
             // The ghost cells of a spectral grid are points of it.
             Self::Integral { weights, .. } if lattice.grid.scheme() == Scheme::Spectral => {
-                target.fill(Euclidean.dot(weights, source));
+                target.fill(lattice.grid.team().dot(weights, source));
             }
             Self::Integral { weights, values } => {
                 lattice.gather(0, source, values);
-                target.fill(Euclidean.dot(weights, values));
+                target.fill(lattice.grid.team().dot(weights, values));
             }
             Self::Fourier(operator) => {
                 operator.apply(source, &mut target[margin..][..source.len()])

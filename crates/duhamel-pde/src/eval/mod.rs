@@ -117,7 +117,7 @@ impl Grid {
         let z = checked_formula(self, formula).map_err(Error::Invalid)?;
         let is_complex = !z.is_real();
         let parts = lower(self, &[z.re, z.im][..1 + usize::from(is_complex)]);
-        let mut values = vec![0.0; parts.len() * self.points()];
+        let mut values = vec![0.0; parts.len() * self.own_points().len()];
         Machine::new(Lattice::of_points(self, reach(&parts)), &parts).run(
             t,
             [&[]; 4],

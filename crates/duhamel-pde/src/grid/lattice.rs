@@ -22,10 +22,10 @@ pub(crate) struct Lattice {
 }
 
 impl Lattice {
-    /// All points of the grid, with this many ghost cells at each end.
+    /// All of this process's points, with this many ghost cells at each end.
     pub fn of_points(grid: &Grid, halos: [usize; 3]) -> Self {
-        let counts = Direction::ALL.map(|d| grid.axis(d).map_or(1, |axis| axis.points));
-        Self::new(grid, counts, halos, halos.map(|halo| -(halo as isize)), None)
+        let firsts = Direction::ALL.map(|d| grid.own(d).start as isize - halos[d.index()] as isize);
+        Self::new(grid, Direction::ALL.map(|d| grid.own(d).len()), halos, firsts, None)
     }
 
     /// The points that carry unknowns. The ends of a Chebyshev axis are its ghost cells.
@@ -145,8 +145,10 @@ impl Lattice {
         }
     }
 
-    fn numbers(&self, direction: Direction) -> impl Iterator<Item = isize> + use<> {
-        (self.firsts[direction.index()]..).take(self.extent(direction))
+    /// The number, on the grid, of each place along a direction.
+    pub fn numbers(&self, direction: Direction) -> Range<isize> {
+        let first = self.firsts[direction.index()];
+        first..first + self.extent(direction) as isize
     }
 
     /// The coordinate `fraction` of a cell beyond each place along a direction.

@@ -5,10 +5,13 @@ pub(crate) mod chebyshev;
 pub(crate) mod lattice;
 mod line_matrix;
 mod resample;
+mod slab;
 
 pub use axis::{Axis, Direction, Ends, Side};
 pub(crate) use line_matrix::LineMatrix;
 pub(crate) use resample::lagrange;
+
+use duhamel_linalg::Team;
 
 use crate::Error;
 
@@ -54,6 +57,7 @@ pub struct Grid {
     scheme: Scheme,
     dealias: bool,
     axes: [Option<Axis>; 3],
+    team: Team,
 }
 
 impl Grid {
@@ -89,7 +93,7 @@ impl Grid {
         Error::check(h > f64::EPSILON * far && h.powi(4).is_normal(), || {
             format!("the spacing {h:e} is beyond the range of floating-point numbers")
         })?;
-        Ok(self)
+        self.with_sound_slabs()
     }
 
     /// Applies the 2/3 rule of Orszag (1971) along Fourier axes: the upper third of the modes
@@ -145,7 +149,7 @@ impl Grid {
     /// The weight of each point in an integral over the domain, to the order of the scheme.
     pub fn weights(&self) -> Vec<f64> {
         self.axes().fold(vec![1.0], |outer, (direction, axis)| {
-            let inner = self.axis_weights(direction, axis);
+            let inner = &self.axis_weights(direction, axis)[self.own(direction)];
             outer.iter().flat_map(|a| inner.iter().map(move |b| a * b)).collect()
         })
     }

@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use duhamel_linalg::Scalar;
+use duhamel_linalg::{Reduction, Scalar};
 
 use super::{Axis, Direction, Grid, Scheme, chebyshev};
 use crate::Error;
@@ -19,34 +19,49 @@ pub(crate) fn lagrange(nodes: &[f64], x: f64) -> Vec<f64> {
 impl Grid {
     /// Interpolates `values` on this grid to the points of another with the same domain.
     ///
-    /// The interpolant is the scheme's own on a spectral grid, and of order 6 otherwise.
+    /// The interpolant is the scheme's own on a spectral grid, and of order 6 otherwise. This
+    /// grid may be distributed, but the other may not: each process gets the whole result.
     pub fn resample<T: Scalar>(&self, values: &[T], onto: &Grid) -> Result<Vec<T>, Error> {
         let domain = |grid: &Grid| grid.axes().map(|(d, a)| (d, a.range())).collect::<Vec<_>>();
         Error::check(domain(self) == domain(onto), || "the grids cover different domains".into())?;
+        Error::check(onto.team.is_alone(), || {
+            "values cannot be moved to a distributed grid".into()
+        })?;
         self.check_values(values.len())?;
         let (mut values, mut inner) = (values.to_vec(), self.points());
         for (direction, axis) in self.axes() {
             inner /= axis.points;
             let (sources, targets) = (self.coordinates(direction), onto.coordinates(direction));
-            let mut next = vec![T::zero(); values.len() / axis.points * targets.len()];
+            let own = self.own(direction);
+            let mut next = vec![T::zero(); values.len() / own.len() * targets.len()];
             for (i, &x) in targets.iter().enumerate() {
                 let row = self.interpolation_row(direction, axis, &sources, x);
                 let slabs = next.chunks_mut(targets.len() * inner);
-                for (to, from) in slabs.zip(values.chunks(axis.points * inner)) {
-                    for &(j, weight) in &row {
-                        let pairs = to[i * inner..][..inner].iter_mut().zip(&from[j * inner..]);
+                for (to, from) in slabs.zip(values.chunks(own.len() * inner)) {
+                    for &(j, weight) in row.iter().filter(|(j, _)| own.contains(j)) {
+                        let from = &from[(j - own.start) * inner..];
+                        let pairs = to[i * inner..][..inner].iter_mut().zip(from);
                         pairs.for_each(|(to, &from)| *to += T::from_f64(weight) * from);
                     }
                 }
             }
             values = next;
         }
+        if self.cut().is_some() {
+            let mut sums: Vec<_> = T::parts(&values).iter().map(|part| part.re()).collect();
+            self.team.reduce(Reduction::Sum, &mut sums);
+            let parts = T::parts_mut(&mut values).iter_mut();
+            parts.zip(sums).for_each(|(part, sum)| *part = Scalar::from_f64(sum));
+        }
         Ok(values)
     }
 
     pub(crate) fn check_values(&self, count: usize) -> Result<(), Error> {
-        let points = self.points();
-        Error::check(count == points, || format!("there are {count} values for {points} points"))
+        let points = self.own_points().len();
+        Error::check(self.team.first(count != points).is_none(), || match count == points {
+            true => "another process has the wrong number of values".into(),
+            false => format!("there are {count} values for {points} points"),
+        })
     }
 
     /// The points whose values give that at `x`, with their weights.

@@ -3,26 +3,38 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use duhamel_linalg::SparseMatrix;
+use duhamel_linalg::{DistributedMatrix, Operator, SparseMatrix};
 
 use crate::Direction;
-use crate::discretize::{Padder, Unknowns, reach};
+use crate::discretize::{Padder, Remote, Unknowns, reach};
 use crate::eval::Evaluator;
 use crate::expr::differentiate::by_offset;
 use crate::expr::{Expr, Uses};
 use crate::grid::lattice::Lattice;
 
 pub(super) struct Assembly {
-    matrix: SparseMatrix<f64>,
+    matrix: Matrix,
     /// `None` if the matrix must be built anew for another state.
     refill: Option<Refill>,
 }
 
-/// The entries as a constant part plus multiples of the coefficients that change.
+enum Matrix {
+    Whole(Box<SparseMatrix<f64>>),
+    Distributed(Box<DistributedMatrix<f64>>),
+}
+
+/// Works out the entries for a state.
 struct Refill {
-    constant: Vec<f64>,
     evaluator: Evaluator,
     coefficients: Vec<f64>,
+    /// Those whose columns are this process's, and the others.
+    blocks: [Block; 2],
+}
+
+/// Entries as a constant part plus multiples of the coefficients that change.
+#[derive(Default)]
+struct Block {
+    constant: Vec<f64>,
     /// The entry, the value among the coefficients, and the weight.
     shares: Vec<(u32, u32, f64)>,
 }
@@ -37,14 +49,24 @@ enum Source {
 }
 
 impl Assembly {
-    pub fn matrix(&self) -> &SparseMatrix<f64> {
-        &self.matrix
+    pub fn operator(&self) -> &dyn Operator<f64> {
+        match &self.matrix {
+            Matrix::Whole(matrix) => &**matrix,
+            Matrix::Distributed(matrix) => &**matrix,
+        }
     }
 
     /// Moves to another state. Returns `false` if that takes a new assembly.
     pub fn refill(&mut self, t: f64, state: &[f64]) -> bool {
         let Some(refill) = &mut self.refill else { return false };
-        self.matrix.update_values(|values| refill.run(t, state, values));
+        match &mut self.matrix {
+            Matrix::Whole(matrix) => {
+                matrix.update_values(|all| refill.run(t, state, [all, &mut []]))
+            }
+            Matrix::Distributed(matrix) => {
+                matrix.update_values(|inner, border| refill.run(t, state, [inner, border]));
+            }
+        }
         true
     }
 
@@ -74,9 +96,9 @@ impl Assembly {
                     .collect()
             })
             .collect();
-        let entries =
-            stencils.iter().map(|stencil| stencil.len() + 1).sum::<usize>().checked_mul(points)?;
-        i32::try_from(2 * entries).ok()?;
+        let entries = stencils.iter().map(|stencil| stencil.len() + 1).sum::<usize>() * points;
+        let team = unknowns.grid.team();
+        team.first(i32::try_from(2 * entries).is_err()).is_none().then_some(())?;
 
         let mut values = vec![0.0; constant.len() * points];
         Evaluator::new(unknowns, constant).evaluate(t, &[], &mut values);
@@ -87,16 +109,21 @@ impl Assembly {
                 .enumerate()
                 .for_each(|(point, place)| rows.push(stencil, point, place));
         }
-        let Rows { starts, columns, mut values, shares, .. } = rows;
+        let Rows { starts, columns, border, blocks, .. } = rows;
         let coefficients = vec![0.0; varying.len() * points];
-        let mut refill = Refill {
-            constant: values.clone(),
-            evaluator: Evaluator::new(unknowns, varying),
-            coefficients,
-            shares,
+        let mut refill =
+            Refill { evaluator: Evaluator::new(unknowns, varying), coefficients, blocks };
+        let (mut values, mut outer) = (vec![0.0; columns.len()], vec![0.0; border.len()]);
+        refill.run(t, state, [&mut values, &mut outer]);
+        let inner = SparseMatrix::from_csr(starts, columns, values);
+        let inner = team.first(inner.is_err()).map_or(inner.ok(), |_| None)?;
+        let matrix = if team.is_alone() {
+            Matrix::Whole(inner.into())
+        } else {
+            let entry = |((row, column), value)| (row, column, value);
+            let border: Vec<_> = border.into_iter().zip(outer).map(entry).collect();
+            Matrix::Distributed(DistributedMatrix::from_blocks(team, inner, &border).ok()?.into())
         };
-        refill.run(t, state, &mut values);
-        let matrix = SparseMatrix::from_csr(starts, columns, values).ok()?;
         Some(Self { matrix, refill: (!unknowns.has_moving_coefficients()).then_some(refill) })
     }
 
@@ -114,7 +141,8 @@ impl Assembly {
             (true, false) => 1024,
             (false, _) => 128,
         };
-        let dim = Some(unknowns.dim()).filter(|&dim| dim <= limit)?;
+        let dim =
+            Some(unknowns.dim()).filter(|&dim| dim <= limit && unknowns.grid.cut().is_none())?;
         let (mut unit, mut column, mut entries) = (vec![0.0; dim], vec![0.0; dim], Vec::new());
         for j in 0..dim {
             unit[j] = 1.0;
@@ -123,7 +151,8 @@ impl Assembly {
             let stored = column.iter().enumerate().filter(|(_, value)| **value != 0.0);
             entries.extend(stored.map(|(i, &value)| (i, j, value)));
         }
-        Some(Self { matrix: SparseMatrix::from_triplets(dim, entries).ok()?, refill: None })
+        let matrix = SparseMatrix::from_triplets(dim, entries).ok()?;
+        Some(Self { matrix: Matrix::Whole(matrix.into()), refill: None })
     }
 }
 
@@ -141,19 +170,24 @@ fn offset(lattice: &Lattice, (component, steps): (usize, [isize; 3])) -> usize {
 }
 
 impl Refill {
-    fn run(&mut self, t: f64, state: &[f64], values: &mut [f64]) {
+    fn run(&mut self, t: f64, state: &[f64], values: [&mut [f64]; 2]) {
         self.evaluator.evaluate(t, state, &mut self.coefficients);
-        values.copy_from_slice(&self.constant);
-        for &(entry, coefficient, weight) in &self.shares {
-            values[entry as usize] += weight * self.coefficients[coefficient as usize];
+        for (Block { constant, shares }, values) in self.blocks.iter().zip(values) {
+            values.copy_from_slice(constant);
+            for &(entry, coefficient, weight) in shares {
+                values[entry as usize] += weight * self.coefficients[coefficient as usize];
+            }
         }
     }
 }
 
 /// Each cell of a padded state as a combination of unknowns.
 struct Columns {
-    /// The column of each inner cell, and [`Self::GHOST`] for the others.
+    /// The column of each cell that is a point of the grid, and [`Self::GHOST`] for the others.
     inner: Vec<u32>,
+    /// The number of this process's unknowns. Later columns stand for these `remote` ones.
+    dim: u32,
+    remote: Vec<Remote>,
     ghosts: HashMap<usize, Vec<(u32, f64)>>,
 }
 
@@ -166,8 +200,20 @@ impl Columns {
             (0..unknowns.components()).map(|component| offset(lattice, (component, [0; 3])));
         let cells = firsts.flat_map(|first| lattice.inner_places().map(move |place| first + place));
         cells.zip(0..).for_each(|(cell, column)| inner[cell] = column);
-        let mut columns = Self { inner, ghosts: HashMap::new() };
-        for (ghost, cells) in Padder::new(unknowns, lattice).rows(t) {
+        let (mut padder, dim, mut remote) =
+            (Padder::new(unknowns, lattice), unknowns.dim() as u32, Vec::new());
+        for &((rank, index), cell) in padder.remote_cells() {
+            if rank == unknowns.grid.team().rank() {
+                inner[cell] = index as u32;
+                continue;
+            }
+            if remote.last() != Some(&(rank, index)) {
+                remote.push((rank, index));
+            }
+            inner[cell] = dim + remote.len() as u32 - 1;
+        }
+        let mut columns = Self { inner, dim, remote, ghosts: HashMap::new() };
+        for (ghost, cells) in padder.rows(t) {
             let mut sum = Vec::new();
             for &(cell, outer) in cells {
                 columns.for_each(cell, |column, weight| sum.push((column, outer * weight)));
@@ -194,21 +240,22 @@ struct Rows {
     constants: Vec<f64>,
     starts: Vec<u32>,
     columns: Vec<u32>,
-    values: Vec<f64>,
-    shares: Vec<(u32, u32, f64)>,
+    /// The row and the column of each entry in the second block.
+    border: Vec<(usize, Remote)>,
+    blocks: [Block; 2],
     row: Vec<(u32, f64, Source)>,
 }
 
 impl Rows {
     fn new(entries: usize, cells: Columns, constants: Vec<f64>) -> Self {
-        let (columns, values) = (Vec::with_capacity(entries), Vec::with_capacity(entries));
+        let inner = Block { constant: Vec::with_capacity(entries), shares: Vec::new() };
         Self {
             cells,
             constants,
             starts: vec![0],
-            columns,
-            values,
-            shares: Vec::new(),
+            columns: Vec::with_capacity(entries),
+            border: Vec::new(),
+            blocks: [inner, Block::default()],
             row: Vec::new(),
         }
     }
@@ -222,20 +269,26 @@ impl Rows {
         self.row.push((self.starts.len() as u32 - 1, 0.0, Source::Number(0.0)));
         self.row.sort_by_key(|entry| entry.0);
         for shares in self.row.chunk_by(|a, b| a.0 == b.0) {
-            let mut value = 0.0;
+            let remote = shares[0].0.checked_sub(self.cells.dim);
+            let (block, mut value) = (&mut self.blocks[usize::from(remote.is_some())], 0.0);
             for &(_, weight, source) in shares {
                 match source {
                     Source::Number(number) => value += weight * number,
                     Source::Constant(first) => value += weight * self.constants[first + point],
-                    Source::Varying(first) => {
-                        self.shares.push((self.values.len() as u32, (first + point) as u32, weight))
-                    }
+                    Source::Varying(first) => block.shares.push((
+                        block.constant.len() as u32,
+                        (first + point) as u32,
+                        weight,
+                    )),
                 }
             }
-            self.columns.push(shares[0].0);
-            self.values.push(value);
+            block.constant.push(value);
+            match remote {
+                None => self.columns.push(shares[0].0),
+                Some(k) => self.border.push((self.starts.len() - 1, self.cells.remote[k as usize])),
+            }
         }
-        self.starts.push(self.values.len() as u32);
+        self.starts.push(self.columns.len() as u32);
         self.row.clear();
     }
 }

@@ -51,6 +51,7 @@ impl Frozen {
     /// Each component keeps its own terms, less the odd derivatives that its transform does not suit.
     fn averager(&self) -> Option<Averager> {
         let Self { unknowns, rates, .. } = self;
+        unknowns.grid.team().is_alone().then_some(())?;
         let all =
             rates.iter().enumerate().flat_map(|(row, rate)| Term::all(row, rate, &unknowns.grid));
         let mut terms: Vec<_> = all.filter(|term| term.row == term.column).collect();

@@ -11,7 +11,7 @@ use std::sync::{Arc, OnceLock};
 use duhamel_integrate::Jacobian;
 use duhamel_linalg::{
     DiagonalForm, DiagonalOperator, Enclosure, Operator, Recurrence, Revision, ShiftedSolver,
-    SparseMatrix, Symmetry,
+    Space, SparseMatrix, Symmetry,
 };
 
 use self::assembly::Assembly;
@@ -106,15 +106,26 @@ impl Linearization {
     }
 
     /// The matrix, if it is the fastest way to apply the operator many times.
-    fn sparse(&self) -> Option<&SparseMatrix<f64>> {
-        self.is_local().then(|| self.matrix())?
+    fn sparse(&self) -> Option<&dyn Operator<f64>> {
+        self.is_local().then(|| self.assembled())?
+    }
+
+    /// The matrix, whole or distributed.
+    fn assembled(&self) -> Option<&dyn Operator<f64>> {
+        let assemble = || match self.is_local() {
+            true => Assembly::from_stencils(&self.unknowns, &self.lowered, self.time, &self.state),
+            false => Assembly::from_products(&self.unknowns, self.is_constant, &|x, y| {
+                self.apply_formula(x, y)
+            }),
+        };
+        self.assembly.get_or_init(assemble).as_ref().map(Assembly::operator)
     }
 
     /// The operator that knows this one's facts.
     fn expert(&self) -> Option<&dyn Operator<f64>> {
         match self.fast() {
             Some(diagonal) => Some(diagonal),
-            None => self.matrix().map(|matrix| matrix as _),
+            None => self.assembled(),
         }
     }
 }
@@ -166,6 +177,10 @@ impl Operator<f64> for Linearization {
         }
     }
 
+    fn space(&self) -> &dyn Space<f64> {
+        self.unknowns.grid.team()
+    }
+
     fn symmetry(&self) -> Symmetry {
         match &self.summands {
             Some((linear, rest)) if linear.symmetry() == rest.symmetry() => rest.symmetry(),
@@ -194,13 +209,7 @@ impl Operator<f64> for Linearization {
     }
 
     fn matrix(&self) -> Option<&SparseMatrix<f64>> {
-        let assemble = || match self.is_local() {
-            true => Assembly::from_stencils(&self.unknowns, &self.lowered, self.time, &self.state),
-            false => Assembly::from_products(&self.unknowns, self.is_constant, &|x, y| {
-                self.apply_formula(x, y)
-            }),
-        };
-        self.assembly.get_or_init(assemble).as_ref().map(Assembly::matrix)
+        self.assembled()?.matrix()
     }
 
     fn revision(&self) -> Option<Revision> {

@@ -41,8 +41,9 @@ impl<'a> Diagonalizer<'a> {
                     return Expansion::Fast(basis);
                 }
                 let field = unknowns.first_alike(component, direction);
-                let is_wanted =
-                    !only_fast && along.clone().any(|term| term.orders[direction.index()] == 2);
+                let is_wanted = !only_fast
+                    && unknowns.grid.cut() != Some(direction)
+                    && along.clone().any(|term| term.orders[direction.index()] == 2);
                 match is_wanted && unknowns.eigenbasis(field, direction).is_some() {
                     true => Expansion::Eigenvectors(field),
                     false => Expansion::Values,
@@ -65,7 +66,7 @@ impl<'a> Diagonalizer<'a> {
             (0..unknowns.components()).map(|c| Direction::ALL.map(|d| expansion(c, d)));
         Self {
             unknowns,
-            lattice: Lattice::of_unknowns(&unknowns.grid, [0; 3]),
+            lattice: Lattice::of_unknowns(&unknowns.grid.undivided(), [0; 3]),
             expansions: expansions.collect(),
         }
     }
@@ -118,7 +119,9 @@ impl<'a> Diagonalizer<'a> {
             };
             directions.iter().map(basis).collect::<Vec<_>>()
         };
-        Modes::of_fields(&shape, &self.expansions.iter().map(bases).collect::<Vec<_>>()).ok()
+        let modes =
+            Modes::of_fields(&shape, &self.expansions.iter().map(bases).collect::<Vec<_>>());
+        modes.and_then(|modes| modes.distributed(self.unknowns.grid.team())).ok()
     }
 
     /// The symbol of that diagonal form.

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use duhamel_integrate::{Problem, Semilinear};
-use duhamel_linalg::{C64, Complexified, Scratch};
+use duhamel_linalg::{C64, Complexified, Scratch, Space};
 
 use super::{Rate, System};
 use crate::Linearization;
@@ -89,6 +89,10 @@ impl Problem<C64> for ComplexForm {
                 *out = C64::new(rate[real_part(k)], rate[real_part(k) + points]);
             }
         });
+    }
+
+    fn space(&self) -> &dyn Space<C64> {
+        self.doubled.unknowns.grid.team()
     }
 
     fn is_autonomous(&self) -> bool {

@@ -28,7 +28,7 @@ pub(super) fn state(equations: &Equations, unknowns: &Unknowns, t: f64) -> Resul
         let components = state.chunks_mut(unknowns.points).skip(field.components.start);
         for (part, component) in values.into_parts().chunks(lattice.len()).zip(components) {
             lattice.gather(0, part, component);
-            if !Euclidean.max_norm(component).is_finite() {
+            if !grid.team().max_norm(component).is_finite() {
                 return Err(definition.fault(Item::Initial, "they are not finite at every point"));
             }
         }
@@ -46,7 +46,7 @@ impl Sketch {
     /// `None` if the initial values are not finite at time 0, which need not be the start.
     pub fn new(equations: &Equations, unknowns: &Unknowns) -> Option<Self> {
         let grid =
-            unknowns.grid.axes().try_fold(unknowns.grid.clone(), |grid, (direction, axis)| {
+            unknowns.grid.axes().try_fold(unknowns.grid.undivided(), |grid, (direction, axis)| {
                 grid.with_axis(
                     direction,
                     Axis { points: axis.points.min(SKETCH_POINTS), ..axis.clone() },

@@ -10,7 +10,7 @@ mod switches;
 use std::sync::{Arc, OnceLock};
 
 use duhamel_integrate::{Jacobian, Problem, Scheme, Semilinear};
-use duhamel_linalg::C64;
+use duhamel_linalg::{C64, Space};
 
 use self::complex::ComplexForm;
 use self::initial::Sketch;
@@ -71,6 +71,11 @@ impl System {
     /// Whether a field is complex.
     pub fn is_complex(&self, field: Field) -> bool {
         self.unknowns().fields[field.0].is_complex()
+    }
+
+    /// The entries that a real field has in this process's state. A complex one has twice as many.
+    pub fn component_len(&self) -> usize {
+        self.unknowns().points
     }
 
     /// The name of the field that an entry of the state belongs to.
@@ -137,6 +142,10 @@ impl Problem<f64> for System {
 
     fn rate(&self, t: f64, u: &[f64], out: &mut [f64]) {
         self.whole.rate(t, u, out);
+    }
+
+    fn space(&self) -> &dyn Space<f64> {
+        self.whole.space()
     }
 
     fn is_autonomous(&self) -> bool {

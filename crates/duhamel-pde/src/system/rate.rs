@@ -3,6 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use duhamel_integrate::{Jacobian, Problem, Semilinear};
+use duhamel_linalg::Space;
 
 use super::modal::Modal;
 use super::split::{Aim, Split, boundary_source};
@@ -102,6 +103,10 @@ impl Problem<f64> for Rate {
 
     fn rate(&self, t: f64, u: &[f64], out: &mut [f64]) {
         self.value.evaluate(t, u, out);
+    }
+
+    fn space(&self) -> &dyn Space<f64> {
+        self.unknowns.grid.team()
     }
 
     fn is_autonomous(&self) -> bool {
