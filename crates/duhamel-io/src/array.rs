@@ -116,6 +116,16 @@ impl Array {
         })
     }
 
+    /// Shows `visit` the shape of what [`read`](Self::read) would return, and its numbers in order.
+    ///
+    /// A plain `.npy` file in C order comes in small portions. Any other is read whole.
+    pub fn read_in_portions(path: &Path, visit: &mut dyn FnMut(&[usize], &Values)) -> Result<()> {
+        match source::open_npy(path) {
+            Some(mut file) => numpy::read_portions(&mut file, visit).map_err(|it| it.in_file(path)),
+            None => Self::read(path).map(|array| visit(&array.shape, &array.values)),
+        }
+    }
+
     /// Writes the array in the [`ArrayFormat`] that the extension names. No digit is lost.
     ///
     /// The text formats have two axes, so they hold a row for each value of the first index.

@@ -39,6 +39,6 @@ pub use array::{Array, Values};
 pub use atomic::{check_writable, folder_of, remove_leftovers, write_atomically};
 pub use error::Error;
 pub use format::{ArrayFormat, FramesFormat, by_extension};
-pub use frames::{Axis, Field, FrameLayout, Frames};
+pub use frames::{Axis, Field, FrameLayout, Frames, Sink};
 pub use matrix::Matrix;
 pub use text::{escape_xml, parse_number, read_text};

@@ -64,11 +64,17 @@ pub(crate) fn check_expansion(compressed: u64, expanded: u64) -> Result<()> {
     Ok(())
 }
 
+/// The most bytes of memory that this process has occupied so far, where the system tells that.
+pub fn peak_memory() -> Option<f64> {
+    number_after("/proc/self/status", "VmHWM:").map(|kibibytes| kibibytes * 1024.0)
+}
+
+fn number_after(path: &str, label: &str) -> Option<f64> {
+    fs::read_to_string(path).ok()?.split_once(label)?.1.split_whitespace().next()?.parse().ok()
+}
+
 /// The least of what Linux reports as available, and of the limit on a container.
 fn available_memory() -> f64 {
-    let number_after = |path: &str, label: &str| -> Option<f64> {
-        fs::read_to_string(path).ok()?.split_once(label)?.1.split_whitespace().next()?.parse().ok()
-    };
     let sources = [
         number_after("/proc/meminfo", "MemAvailable:").map(|kibibytes| kibibytes * 1024.0),
         number_after("/proc/self/limits", "Max address space"),

@@ -26,6 +26,12 @@ pub(crate) fn read<T>(path: &Path, convert: impl FnOnce(Content) -> Result<T>) -
     open(path).and_then(convert).map_err(|error| error.in_file(path))
 }
 
+/// The file, if it is a `.npy` file. A pipe is left unopened, as it can be read only once.
+pub(crate) fn open_npy(path: &Path) -> Option<impl Read> {
+    let (head, stream) = peek(File::open(path.is_file().then_some(path)?).ok()?, HEAD).ok()?;
+    head.starts_with(numpy::MAGIC).then_some(stream)
+}
+
 fn open(path: &Path) -> Result<Content> {
     let file = File::open(path)?;
     let (head, stream) = peek(&file, HEAD)?;

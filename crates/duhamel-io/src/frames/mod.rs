@@ -6,6 +6,7 @@ mod vtk;
 
 use std::fs::{File, TryLockError};
 use std::io::{BufReader, Read, Seek, SeekFrom, Write};
+use std::ops::Range;
 use std::path::Path;
 
 use crc32fast::Hasher;
@@ -147,12 +148,14 @@ impl Frames {
     }
 
     fn replay(&mut self, count: usize) -> Result<()> {
-        let (mut reader, mut frame) = (BufReader::new(&self.file), Vec::new());
+        let (mut reader, mut portion) = (BufReader::new(&self.file), Vec::new());
         for _ in 0..count {
-            frame.resize(self.layout.frame_bytes() as usize, 0);
-            reader.read_exact(&mut frame)?;
-            self.times.extend(numbers(&frame).next());
-            self.checksum.update(&frame);
+            for range in portions(self.layout.frame_bytes() as usize / 8) {
+                portion.resize(8 * range.len(), 0);
+                reader.read_exact(&mut portion)?;
+                self.times.extend(numbers(&portion).next().filter(|_| range.start == 0));
+                self.checksum.update(&portion);
+            }
         }
         Ok(())
     }
@@ -163,12 +166,29 @@ impl Frames {
         if !fields.iter().map(|parts| parts.len()).eq(expected) {
             refuse!("the frame does not have the sizes of its layout");
         }
-        self.file.seek(SeekFrom::Start(self.start_of(self.times.len())))?;
-        let mut checksum = self.checksum.clone();
-        for parts in [&[time][..]].iter().chain(fields) {
+        self.push_in_portions(time, &mut |append| fields.iter().for_each(|parts| append(parts)))
+    }
+
+    /// Appends a frame whose numbers `fill` hands over in order, in portions of any size.
+    ///
+    /// `fill` runs to its end even if the file cannot be written.
+    pub fn push_in_portions(&mut self, time: f64, fill: &mut dyn FnMut(Sink<'_>)) -> Result<()> {
+        let (mut checksum, mut length) = (self.checksum.clone(), 0);
+        let mut written =
+            self.file.seek(SeekFrom::Start(self.start_of(self.times.len()))).map(drop);
+        let mut append = |parts: &[f64]| {
             let bytes = little_endian(parts);
-            self.file.write_all(&bytes)?;
+            if written.is_ok() {
+                written = self.file.write_all(&bytes);
+            }
             checksum.update(&bytes);
+            length += bytes.len() as u64;
+        };
+        append(&[time]);
+        fill(&mut append);
+        written?;
+        if length != self.layout.frame_bytes() {
+            refuse!("the frame does not have the sizes of its layout");
         }
         self.checksum = checksum;
         self.times.push(time);
@@ -193,11 +213,31 @@ impl Frames {
 
     /// A field in a frame, both counted from 0, in the shape of the grid.
     pub fn read(&mut self, frame: usize, field: usize) -> Result<Array> {
-        let parts = numbers(&self.read_bytes(frame, field)?).collect();
-        Array::new(
-            self.layout.shape(),
-            Values::from_parts(parts, self.layout.fields[field].complex),
-        )
+        let values = self.read_points(frame, field, 0..self.layout.points())?;
+        Array::new(self.layout.shape(), values)
+    }
+
+    /// The same at some of the `points`, which are counted in C order.
+    pub fn read_points(
+        &mut self,
+        frame: usize,
+        field: usize,
+        points: Range<usize>,
+    ) -> Result<Values> {
+        if frame >= self.times.len() || field >= self.layout.fields.len() {
+            refuse!("there is no field {field} in a frame {frame}");
+        }
+        if points.end > self.layout.points() {
+            refuse!("the grid has no point {}", points.end - 1);
+        }
+        let complex = self.layout.fields[field].complex;
+        let size = 8 << u8::from(complex);
+        let start = self.start_of(frame) + self.layout.offset(field) + (size * points.start) as u64;
+        let mut parts = vec![0.0; size / 8 * points.len()];
+        self.file.seek(SeekFrom::Start(start))?;
+        self.file.read_exact(bytemuck::cast_slice_mut(&mut parts))?;
+        parts.iter_mut().for_each(|part: &mut f64| *part = f64::from_le_bytes(part.to_ne_bytes()));
+        Ok(Values::from_parts(parts, complex))
     }
 
     /// Writes all frames in the [`FramesFormat`] that the extension names.
@@ -220,16 +260,15 @@ impl Frames {
     fn start_of(&self, frame: usize) -> u64 {
         frame as u64 * self.layout.frame_bytes()
     }
+}
 
-    fn read_bytes(&mut self, frame: usize, field: usize) -> Result<Vec<u8>> {
-        if frame >= self.times.len() || field >= self.layout.fields.len() {
-            refuse!("there is no field {field} in a frame {frame}");
-        }
-        let mut bytes = vec![0; 8 * self.layout.parts(&self.layout.fields[field])];
-        self.file.seek(SeekFrom::Start(self.start_of(frame) + self.layout.offset(field)))?;
-        self.file.read_exact(&mut bytes)?;
-        Ok(bytes)
-    }
+/// Takes the numbers of a frame, a portion at a time.
+pub type Sink<'a> = &'a mut dyn FnMut(&[f64]);
+
+/// The pieces in which `count` numbers are read, so that a field need never be in memory whole.
+pub(crate) fn portions(count: usize) -> impl Iterator<Item = Range<usize>> {
+    const PORTION: usize = 1 << 14;
+    (0..count).step_by(PORTION).map(move |start| start..count.min(start + PORTION))
 }
 
 fn numbers(bytes: &[u8]) -> impl Iterator<Item = f64> {

@@ -4,7 +4,7 @@ use std::io::Write;
 
 use rawzip::ZipArchiveWriter;
 
-use super::Frames;
+use super::{Frames, portions};
 use crate::error::{Result, refuse};
 use crate::numpy::{little_endian, write_header};
 
@@ -21,7 +21,14 @@ pub(super) fn write(out: &mut dyn Write, frames: &mut Frames) -> Result<()> {
     for (index, field) in layout.fields.iter().enumerate() {
         member(&mut archive, &field.name, |out| {
             write_header(out, &[vec![count], layout.shape()].concat(), field.complex)?;
-            (0..count).try_for_each(|frame| Ok(out.write_all(&frames.read_bytes(frame, index)?)?))
+            for frame in 0..count {
+                for points in portions(layout.points()) {
+                    out.write_all(&little_endian(
+                        frames.read_points(frame, index, points)?.parts(),
+                    ))?;
+                }
+            }
+            Ok(())
         })?;
     }
     archive.finish()?;

@@ -1,32 +1,44 @@
 //! Frames as one long CSV table, the form that data-frame libraries work with.
 
 use std::io::Write;
+use std::ops::Range;
 
-use super::{FrameLayout, Frames};
+use super::{FrameLayout, Frames, portions};
 use crate::error::Result;
 
 pub(super) fn write(out: &mut dyn Write, frames: &mut Frames) -> Result<()> {
     let layout = frames.layout.clone();
     writeln!(out, "{}", header(&layout))?;
     for frame in 0..frames.times.len() {
-        let fields = (0..layout.fields.len()).map(|field| frames.read(frame, field));
-        let fields = fields.collect::<Result<Vec<_>>>()?;
-        for point in 0..layout.points() {
-            write!(out, "{:?}", frames.times[frame])?;
-            let mut stride = layout.points();
-            for axis in &layout.axes {
-                stride /= axis.points.len();
-                write!(out, ",{:?}", axis.points[point / stride % axis.points.len()])?;
-            }
-            for values in fields.iter().map(|field| field.values()) {
-                let value = values.at(point);
-                write!(out, ",{:?}", value.re)?;
-                if values.is_complex() {
-                    write!(out, ",{:?}", value.im)?;
-                }
-            }
-            writeln!(out)?;
+        portions(layout.points()).try_for_each(|points| write_rows(out, frames, frame, points))?;
+    }
+    Ok(())
+}
+
+fn write_rows(
+    out: &mut dyn Write,
+    frames: &mut Frames,
+    frame: usize,
+    points: Range<usize>,
+) -> Result<()> {
+    let fields = 0..frames.layout.fields.len();
+    let fields = fields.map(|field| frames.read_points(frame, field, points.clone()));
+    let (fields, layout) = (fields.collect::<Result<Vec<_>>>()?, &frames.layout);
+    for (index, point) in points.enumerate() {
+        write!(out, "{:?}", frames.times[frame])?;
+        let mut stride = layout.points();
+        for axis in &layout.axes {
+            stride /= axis.points.len();
+            write!(out, ",{:?}", axis.points[point / stride % axis.points.len()])?;
         }
+        for values in &fields {
+            let value = values.at(index);
+            write!(out, ",{:?}", value.re)?;
+            if values.is_complex() {
+                write!(out, ",{:?}", value.im)?;
+            }
+        }
+        writeln!(out)?;
     }
     Ok(())
 }

@@ -7,11 +7,12 @@ use std::path::Path;
 use base64::engine::general_purpose::STANDARD;
 use base64::write::EncoderWriter;
 
-use super::Frames;
+use super::{Frames, portions};
 use crate::atomic::Staged;
 use crate::error::{Result, refuse};
 use crate::numpy::little_endian;
 use crate::text::escape_xml;
+use crate::{Array, Values};
 
 /// An earlier series of the same name is touched only once every new file is complete.
 pub(super) fn write_series(path: &Path, frames: &mut Frames) -> Result<()> {
@@ -83,26 +84,70 @@ fn write_grid(out: &mut dyn Write, frames: &mut Frames, frame: usize) -> Result<
     writeln!(out, r#"<PointData Scalars="{}">"#, shown_first.unwrap_or_default())?;
     for (index, field) in layout.fields.iter().enumerate() {
         const COMPLEX: &str = r#" NumberOfComponents="2" ComponentName0="re" ComponentName1="im""#;
-        // In VTK the first index varies fastest.
-        let values = frames.read(frame, index)?.transposed().into_values();
-        write_data(out, &field.name, if field.complex { COMPLEX } else { "" }, values.parts())?;
+        let attributes = if field.complex { COMPLEX } else { "" };
+        write_portions(out, &field.name, attributes, layout.parts(field), |out| {
+            write_transposed(out, frames, frame, index)
+        })?;
     }
     writeln!(out, "</PointData>\n<Coordinates>")?;
     axes.iter().try_for_each(|(name, points)| write_data(out, name, "", points))?;
     Ok(writeln!(out, "</Coordinates>\n</Piece>\n</RectilinearGrid>\n</VTKFile>")?)
 }
 
-/// Base64 keeps the file well-formed XML, which raw appended data would not.
-fn write_data(
+/// Writes a field with its first index fastest, as VTK has it.
+///
+/// Each pass over the field collects a block of the last axis: an eighth, or less of a huge field.
+fn write_transposed(
+    out: &mut dyn Write,
+    frames: &mut Frames,
+    frame: usize,
+    field: usize,
+) -> Result<()> {
+    /// The least and the most points that a block is meant to hold.
+    const BLOCK: (usize, usize) = (1 << 14, 1 << 24);
+    let (points, mut shape) = (frames.layout.points(), frames.layout.shape());
+    shape.retain(|&length| length > 1);
+    let length = shape.pop().unwrap_or(1);
+    let (lines, reals) = (points / length, 1 + usize::from(frames.layout.fields[field].complex));
+    let depth = (points / 8).clamp(BLOCK.0, BLOCK.1).div_ceil(lines.max(1));
+    for first in (0..length).step_by(depth) {
+        let kept = first..length.min(first + depth);
+        // A single line is in the right order as it is, so the rest of it need not be read.
+        let read = if lines == 1 { kept.clone() } else { 0..points };
+        let mut block = Vec::with_capacity(lines * kept.len() * reals);
+        for portion in portions(read.len()) {
+            let portion = read.start + portion.start..read.start + portion.end;
+            let values = frames.read_points(frame, field, portion.clone())?;
+            let along = (portion.start % length..length).chain((0..length).cycle());
+            let entries = values.parts().chunks(reals).zip(along);
+            block.extend(entries.filter(|(_, k)| kept.contains(k)).flat_map(|(parts, _)| parts));
+        }
+        let block = Array::new(
+            [&shape[..], &[kept.len()]].concat(),
+            Values::from_parts(block, reals == 2),
+        )?;
+        out.write_all(&little_endian(block.transposed().values().parts()))?;
+    }
+    Ok(())
+}
+
+fn write_data(out: &mut dyn Write, name: &str, attributes: &str, numbers: &[f64]) -> Result<()> {
+    let write = |out: &mut dyn Write| Ok(out.write_all(&little_endian(numbers))?);
+    write_portions(out, name, attributes, numbers.len(), write)
+}
+
+/// An array of `count` numbers. Base64 keeps the file well-formed XML, which raw data would not.
+fn write_portions(
     out: &mut dyn Write,
     name: &str,
     attributes: &str,
-    numbers: &[f64],
-) -> io::Result<()> {
+    count: usize,
+    write: impl FnOnce(&mut dyn Write) -> Result<()>,
+) -> Result<()> {
     let name = escape_xml(name);
     write!(out, r#"<DataArray type="Float64" Name="{name}"{attributes} format="binary">"#)?;
     let mut encoder = EncoderWriter::new(out, &STANDARD);
-    encoder.write_all(&(size_of_val(numbers) as u64).to_le_bytes())?;
-    encoder.write_all(&little_endian(numbers))?;
-    writeln!(encoder.finish()?, "</DataArray>")
+    encoder.write_all(&(8 * count as u64).to_le_bytes())?;
+    write(&mut encoder)?;
+    Ok(writeln!(encoder.finish()?, "</DataArray>")?)
 }

@@ -12,13 +12,37 @@ pub(crate) use self::archive::read_archive;
 use self::dtype::Kind;
 use self::header::Header;
 pub(crate) use self::header::{MAGIC, write_header};
-use crate::Array;
 use crate::array::{element_count, from_fortran_order};
 use crate::error::{Result, refuse};
-use crate::limits;
+use crate::frames::portions;
+use crate::{Array, Values, limits};
 
 pub(crate) fn read_array(stream: &mut dyn Read) -> Result<Array> {
     let header = Header::read(stream)?;
+    read_data(stream, header)
+}
+
+/// Shows `visit` the shape and each portion in turn. An array in Fortran order is one portion.
+pub(crate) fn read_portions(
+    stream: &mut dyn Read,
+    visit: &mut dyn FnMut(&[usize], &Values),
+) -> Result<()> {
+    let header = Header::read(stream)?;
+    let count = element_count(&header.shape).filter(|&count| count > 0 && !header.fortran_order);
+    let Some(count) = count else {
+        return read_data(stream, header).map(|array| visit(array.shape(), array.values()));
+    };
+    for portion in portions(count) {
+        // The last portion takes all that is left, so that a surplus is found.
+        let bytes =
+            if portion.end < count { portion.len() * header.dtype.size } else { usize::MAX };
+        let piece = Header { shape: vec![portion.len()], ..header };
+        visit(&header.shape, read_data(&mut stream.take(bytes as u64), piece)?.values());
+    }
+    Ok(())
+}
+
+fn read_data(stream: &mut dyn Read, header: Header) -> Result<Array> {
     let dtype = header.dtype;
     match dtype.kind {
         Kind::Text => refuse!("the array holds text, not numbers"),
@@ -54,7 +78,7 @@ fn read_elements<T: Copy>(
     }
     // In an archive, reaching the end is also what tests the checksum.
     if stream.read(&mut [0])? > 0 {
-        refuse!("there is more data than {what} holds");
+        refuse!("there is more data than the shape of the array allows");
     }
     Ok(if header.fortran_order { from_fortran_order(&header.shape, values) } else { values })
 }

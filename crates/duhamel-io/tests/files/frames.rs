@@ -2,6 +2,7 @@ use std::fs;
 use std::path::Path;
 
 use base64::Engine;
+use base64::engine::general_purpose::STANDARD;
 use duhamel_io::{FrameLayout, Frames};
 
 use crate::{complex, read, real};
@@ -23,6 +24,40 @@ fn written(folder: &Path, name: &str) -> Vec<u8> {
     [0.0, 0.5].into_iter().for_each(|time| push(&mut frames, time));
     frames.write(folder.join(name)).unwrap();
     fs::read(folder.join(name)).unwrap()
+}
+
+#[test]
+fn large_fields_are_written_and_read_in_portions() {
+    let folder = tempfile::tempdir().unwrap();
+    for shape in [&[40_000][..], &[300, 201], &[41, 30, 29], &[7, 5000, 1]] {
+        let axis =
+            |layout: FrameLayout, (name, &n): (&str, &usize)| layout.with_axis(name, &vec![0.0; n]);
+        let layout = ["x", "y", "z"].into_iter().zip(shape).fold(FrameLayout::default(), axis);
+        let count: usize = shape.iter().product();
+        let parts: Vec<_> = (0..2 * count).map(|k| k as f64).collect();
+        let mut frames = Frames::temporary(layout.with_field("w", true), folder.path()).unwrap();
+        frames.push_in_portions(0.0, &mut |append| parts.chunks(999).for_each(append)).unwrap();
+        assert!(frames.push_in_portions(1.0, &mut |append| append(&parts[1..])).is_err());
+        let field = frames.read(0, 0).unwrap();
+        assert_eq!(field.values().parts(), parts);
+
+        let (file, mut seen) = (folder.path().join("w.npy"), Vec::<f64>::new());
+        field.write(&file).unwrap();
+        let mut visit = |whole: &[usize], portion: &duhamel_io::Values| {
+            assert!(whole == shape && portion.len() < count);
+            seen.extend(portion.parts());
+        };
+        duhamel_io::Array::read_in_portions(&file, &mut visit).unwrap();
+        assert_eq!(seen, parts);
+
+        frames.write(folder.path().join("w.pvd")).unwrap();
+        let text = std::fs::read_to_string(folder.path().join("w_frames/000000.vtr")).unwrap();
+        let data =
+            text.split("\"im\" format=\"binary\">").nth(1).unwrap().split('<').next().unwrap();
+        let expected: Vec<_> =
+            field.transposed().values().parts().iter().flat_map(|x| x.to_le_bytes()).collect();
+        assert!(STANDARD.decode(data).unwrap()[8..] == expected);
+    }
 }
 
 #[test]
