@@ -19,3 +19,7 @@ mod methods {}
 #[cfg(doctest)]
 #[doc = include_str!("kss.md")]
 struct Kss;
+
+#[cfg(doctest)]
+#[doc = include_str!("mpi.md")]
+mod mpi {}

@@ -14,8 +14,10 @@ const TOWER: [&str; 5] =
 fn may_use(package: &str) -> Vec<&'static str> {
     match (package, TOWER.iter().position(|&layer| layer == package)) {
         (_, Some(height)) => TOWER[..height].to_vec(),
-        ("duhamel-io", _) => vec!["duhamel-linalg"],
-        ("duhamel" | "duhamel-workspace", _) => [&TOWER[..], &["duhamel-io"]].concat(),
+        ("duhamel-io" | "duhamel-mpi", _) => vec!["duhamel-linalg"],
+        ("duhamel" | "duhamel-workspace", _) => {
+            [&TOWER[..], &["duhamel-io", "duhamel-mpi"]].concat()
+        }
         ("xtask", _) => Vec::new(),
         _ => panic!("{package} has no place in the stack"),
     }

@@ -3,7 +3,7 @@
 use std::fs;
 use std::process::Command;
 
-use crate::{Result, cargo, execute, root, timings};
+use crate::{Result, cargo, execute, ranks, root, timings};
 
 /// The name of each benchmark, and what it measures.
 ///
@@ -14,6 +14,7 @@ const BENCHMARKS: &[(&str, &str)] = &[
     ("expressions", "problem files beside the same equations written by hand"),
     ("kss", "Krylov subspace spectral methods beside the other engines"),
     ("peers", "the command beside SciPy, SLEPc, rkstiff and CVODE"),
+    ("ranks", "128³ problems on one MPI rank and on two, and a model of many"),
     ("reading", "reading Matrix Market and .npy files"),
     ("transforms", "fast transforms, φ tables and shifted solves"),
     ("work_precision", "time against error for the integrators, beside diffsol's BDF"),
@@ -34,6 +35,11 @@ pub fn run(names: &[String]) -> Result {
     {
         if name == "peers" {
             compare_with_peers()?;
+            continue;
+        }
+        // This one times the command, in a build of its own.
+        if name == "ranks" {
+            ranks::run(names.is_empty())?;
             continue;
         }
         // A folder of its own, emptied first, so that the table shows this run and no other.

@@ -1,7 +1,8 @@
-//! The project's chores: `cargo xtask ci` and `cargo xtask bench [NAME]...`.
+//! The project's chores: `cargo xtask ci`, `cargo xtask mpi` and `cargo xtask bench [NAME]...`.
 
 mod bench;
 mod ci;
+mod ranks;
 mod timings;
 
 use std::env;
@@ -14,6 +15,7 @@ fn main() -> ExitCode {
     let args: Vec<String> = env::args().skip(1).collect();
     let outcome = match args.split_first() {
         Some((task, [])) if task == "ci" => ci::run(),
+        Some((task, [])) if task == "mpi" => ci::run_with_mpi(),
         Some((task, names)) if task == "bench" => bench::run(names),
         _ => Err(usage().into()),
     };
@@ -25,6 +27,7 @@ fn main() -> ExitCode {
 fn usage() -> String {
     format!(
         "cargo xtask ci               check formatting, tests, lints and docs\n\
+         cargo xtask mpi              check the feature `mpi`, with ranks on this machine\n\
          cargo xtask bench [NAME]...  run benchmarks; all of them by default\n\n{}",
         bench::list()
     )

@@ -78,16 +78,32 @@ impl Command {
             _ => None,
         }
     }
+
+    /// What decides the course of a run, beside its input. All ranks must agree on it.
+    pub fn manner(&self) -> String {
+        match self {
+            Self::Solve(SolveArgs { out, plot, verify, common, checkpoints: saved, .. }) => {
+                format!("{:?}", (out, plot, verify, common.json, &saved.checkpoint, saved.resume))
+            }
+            Self::Expmv(ExpmvArgs { phi, tol, engine, budget, out, .. }) => {
+                format!("{:?}", (phi, tol, engine, budget, out))
+            }
+            _ => String::new(),
+        }
+    }
 }
 
 #[derive(Args)]
 pub struct Common {
-    /// Number of threads [default: all cores]
+    /// Number of threads [default: all cores, or 1 for each of several ranks]
     #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=1024))]
     pub threads: Option<u16>,
     /// Print the report as one JSON object on standard output
     #[arg(long)]
     pub json: bool,
+    /// Share the work among the ranks that mpirun has started
+    #[arg(long, hide = cfg!(not(feature = "mpi")))]
+    pub mpi: bool,
 }
 
 #[derive(Args)]

@@ -43,6 +43,18 @@ impl Failure {
         Self { message: format!("{}\n{line}", self.message), ..self }
     }
 
+    /// The status and then the message, for another rank.
+    pub fn into_bytes(self) -> Vec<u8> {
+        [&[self.status as u8], self.message.as_bytes()].concat()
+    }
+
+    pub fn from_bytes(bytes: &[u8]) -> Self {
+        let others = [Status::Numerics, Status::Interrupted];
+        let status = others.into_iter().find(|&status| status as u8 == bytes[0]);
+        let message = String::from_utf8_lossy(&bytes[1..]).into();
+        Self { status: status.unwrap_or(Status::Input), message }
+    }
+
     pub fn report(self, json: bool) -> ExitCode {
         if self.is_interruption() {
             terminal::tell(&self.message);

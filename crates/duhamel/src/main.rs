@@ -7,6 +7,7 @@ mod failure;
 mod input;
 mod list;
 mod plot;
+mod ranks;
 mod signals;
 mod solve;
 mod terminal;
@@ -14,27 +15,47 @@ mod terminal;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
+use duhamel_linalg::Team;
 
 use crate::cli::{Cli, Command, Common};
 use crate::failure::{Failure, Result};
+use crate::ranks::Ranks;
 
 fn main() -> ExitCode {
-    let command = Cli::parse().command;
-    let json = command.common().is_some_and(|common| common.json);
-    match run(command) {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(failure) => failure.report(json),
+    let parsed = Cli::try_parse().map(|cli| cli.command);
+    let common = parsed.as_ref().ok().and_then(Command::common);
+    let json = common.is_some_and(|common| common.json);
+    // The ranks also meet after a mistake in the arguments, so that only one of them tells of it.
+    let is_mistake = parsed.is_err() && std::env::args_os().any(|arg| arg == "--mpi");
+    let is_shared = common.map_or(is_mistake && cfg!(feature = "mpi"), |common| common.mpi);
+    let ranks = match is_shared.then(Ranks::join).transpose() {
+        Ok(ranks) => ranks.unwrap_or_default(),
+        Err(failure) => return failure.report(json),
+    };
+    let manner = parsed.as_ref().ok().map(Command::manner).unwrap_or_default();
+    if let Err(failure) = ranks::check_same(&ranks.team, manner.as_bytes()) {
+        return failure.report(json);
+    }
+    match parsed.map(|command| run(command, &ranks.team)) {
+        Ok(Ok(())) => ExitCode::SUCCESS,
+        Ok(Err(failure)) => failure.report(json),
+        Err(usage) => {
+            if !terminal::is_silent() {
+                usage.print().ok();
+            }
+            ExitCode::from(usage.exit_code() as u8)
+        }
     }
 }
 
-fn run(command: Command) -> Result<()> {
+fn run(command: Command, team: &Team) -> Result<()> {
     if let Some(common) = command.common() {
-        start_threads(common)?;
+        ranks::agree(team, start_threads(common, team))?;
     }
     signals::survive_size_limit();
     match command {
-        Command::Solve(args) => solve::run(&args),
-        Command::Expmv(args) => expmv::run(&args),
+        Command::Solve(args) => solve::run(&args, team),
+        Command::Expmv(args) => expmv::run(&args, team),
         Command::Examples { name } => examples::run(name.as_deref()),
         Command::List { json } => list::run(json),
         Command::Completions { shell } => {
@@ -46,8 +67,8 @@ fn run(command: Command) -> Result<()> {
 }
 
 /// The main thread is one of the pool's, so parallel loops start without a hand-over.
-fn start_threads(common: &Common) -> Result<()> {
-    let threads = common.threads.map_or(0, usize::from);
+fn start_threads(common: &Common, team: &Team) -> Result<()> {
+    let threads = common.threads.map_or(if team.is_alone() { 0 } else { 1 }, usize::from);
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).use_current_thread();
     pool.build_global().map_err(|error| Failure::input(format!("--threads: {error}")))
 }

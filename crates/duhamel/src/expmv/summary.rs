@@ -3,6 +3,7 @@
 use duhamel_io::Array;
 use duhamel_linalg::{C64, Euclidean, Space};
 use duhamel_matfun::Report;
+use serde_json::{Value, json};
 
 use crate::cli::ExpmvArgs;
 use crate::failure::Result;
@@ -12,11 +13,11 @@ pub fn print(
     args: &ExpmvArgs,
     times: &[C64],
     result: &Array,
-    report: &Report,
+    (report, ranks): (&Report, Option<Value>),
     seconds: f64,
 ) -> Result<()> {
     if args.common.json {
-        return terminal::print_json(&serde_json::json!({
+        let mut json = json!({
             "seconds": seconds,
             "engine": report.engine.name(),
             "fell_back_from": report.fell_back_from.map(|engine| engine.name()),
@@ -25,7 +26,9 @@ pub fn print(
             "factorizations": report.factorizations,
             "error_estimate": report.error_estimate,
             "shape": result.shape(),
-        }));
+        });
+        ranks.into_iter().for_each(|ranks| json["mpi"] = ranks);
+        return terminal::print_json(&json);
     }
     if args.out.is_none() {
         terminal::print(&preview(times, result))?;

@@ -59,9 +59,8 @@ impl Views<'_> {
                     panels.extend(if last > 1 { Some(self.space_time(field)?) } else { None });
                 }
                 _ => {
-                    let values = self.values(last, field)?;
-                    let colours = Colours::spanning(Range::of(values.iter().copied()));
-                    panels.extend(self.maps(field, &values, colours, &self.cuts(&values)));
+                    let (range, cuts) = self.survey(last, field)?;
+                    panels.extend(self.maps(last, field, Colours::spanning(range), &cuts)?);
                 }
             }
         }
@@ -75,11 +74,12 @@ impl Views<'_> {
             series.push(if self.domain.is_empty() { self.series(field)? } else { Vec::new() });
             let mut range = Range::of(series[field].iter().copied());
             for &frame in &frames {
-                range = range.including(self.values(frame, field)?);
+                for plane in 0..self.planes() {
+                    range = range.including(self.plane(frame, field, plane)?);
+                }
             }
             ranges.push(range);
-            let last = self.values(self.count() - 1, field)?;
-            cuts.push(self.cuts(&last));
+            cuts.push(self.survey(self.count() - 1, field)?.1);
         }
         Ok(Film {
             frames,
@@ -103,15 +103,12 @@ impl Views<'_> {
                     let curves = curves.into_iter().collect::<Result<_, _>>()?;
                     panels.push(self.curves(field, self.axis(0), range, curves));
                 }
-                _ => {
-                    let values = self.values(frame, field)?;
-                    panels.extend(self.maps(
-                        field,
-                        &values,
-                        film.colours[field],
-                        &film.cuts[field],
-                    ));
-                }
+                _ => panels.extend(self.maps(
+                    frame,
+                    field,
+                    film.colours[field],
+                    &film.cuts[field],
+                )?),
             }
         }
         Ok(self.figure(panels, Some(frame)))
@@ -190,57 +187,88 @@ impl Views<'_> {
         Ok(Panel { title: self.name(field), across: self.axis(0), up, size: CURVES, content })
     }
 
-    /// For each of three axes, the slice across it in which the values range most widely, and of
-    /// those the most central. The middle itself is often a plane of symmetry, where all is zero.
-    fn cuts(&self, values: &[f64]) -> Vec<usize> {
-        let shape = self.frames.layout().shape();
-        let cut = |axis: usize| {
-            let (length, mut ranges) = (shape[axis], vec![Range::EMPTY; shape[axis]]);
-            for (k, run) in values.chunks(shape[axis + 1..].iter().product()).enumerate() {
-                ranges[k % length] = ranges[k % length].including(run.iter().copied());
-            }
-            let widest = ranges.iter().map(Range::length).fold(0.0, f64::max);
-            let wide = (0..length).filter(|&k| ranges[k].length() >= 0.99 * widest);
-            wide.min_by_key(|k| k.abs_diff(length / 2)).unwrap_or(length / 2)
+    /// The range of a field and, if it has three axes, where to cut each: at the slice in which the
+    /// values range most widely, and of those the most central. The middle itself is often a plane
+    /// of symmetry, where all is zero.
+    fn survey(&mut self, frame: usize, field: usize) -> Result<(Range, Vec<usize>), Error> {
+        let [nx, ny, nz] = self.frames.layout().shape()[..] else {
+            return Ok((Range::of(self.values(frame, field)?), Vec::new()));
         };
-        if shape.len() == 3 { (0..3).map(cut).collect() } else { Vec::new() }
+        let (mut whole, mut ranges) = (Range::EMPTY, [nx, ny, nz].map(|n| vec![Range::EMPTY; n]));
+        for i in 0..nx {
+            for (place, value) in self.plane(frame, field, i)?.into_iter().enumerate() {
+                whole = whole.including([value]);
+                for (ranges, k) in ranges.iter_mut().zip([i, place / nz, place % nz]) {
+                    ranges[k] = ranges[k].including([value]);
+                }
+            }
+        }
+        let cut = |ranges: Vec<Range>| {
+            let (widest, middle) =
+                (ranges.iter().map(Range::length).fold(0.0, f64::max), ranges.len() / 2);
+            let wide = (0..ranges.len()).filter(|&k| ranges[k].length() >= 0.99 * widest);
+            wide.min_by_key(|k| k.abs_diff(middle)).unwrap_or(middle)
+        };
+        Ok((whole, ranges.map(cut).into()))
     }
 
-    /// The field itself if it has two axes, or its slices at the `cuts` if it has three.
-    fn maps(&self, field: usize, values: &[f64], colours: Colours, cuts: &[usize]) -> Vec<Panel> {
-        let shape = self.frames.layout().shape();
-        let stride = |axis: usize| shape[axis + 1..].iter().product::<usize>();
-        let planes = [(0, 1, 2), (0, 2, 1), (1, 2, 0)].into_iter().take(if shape.len() == 2 {
-            1
-        } else {
-            3
-        });
-        let map = |(a, b, cut): (usize, usize, usize)| {
-            let (mut title, mut start) = (self.name(field), 0);
+    /// The field itself if it has two axes, or its slices across z, y and x at the `cuts`.
+    fn slices(
+        &mut self,
+        frame: usize,
+        field: usize,
+        cuts: &[usize],
+    ) -> Result<Vec<Vec<f64>>, Error> {
+        let [x, y, z] = *cuts else { return Ok(vec![self.values(frame, field)?]) };
+        let (nz, mut across_z, mut across_y) = (self.points(2).len(), Vec::new(), Vec::new());
+        for i in 0..self.planes() {
+            let plane = self.plane(frame, field, i)?;
+            across_z.extend(plane[z..].iter().step_by(nz));
+            across_y.extend(&plane[y * nz..][..nz]);
+        }
+        Ok(vec![across_z, across_y, self.plane(frame, field, x)?])
+    }
+
+    fn maps(
+        &mut self,
+        frame: usize,
+        field: usize,
+        colours: Colours,
+        cuts: &[usize],
+    ) -> Result<Vec<Panel>, Error> {
+        let slices = self.slices(frame, field, cuts)?;
+        let map = |(values, (a, b, cut)): (Vec<f64>, (usize, usize, usize))| {
+            let mut title = self.name(field);
             if let Some(&index) = cuts.get(cut) {
                 title +=
                     &format!(" at {} = {}", self.axis(cut).name, number(self.points(cut)[index]));
-                start = index * stride(cut);
             }
-            let (along_a, along_b) = (stride(a), stride(b));
-            let places = (0..shape[a])
-                .flat_map(|i| (0..shape[b]).map(move |j| start + i * along_a + j * along_b));
-            let values = places.map(|place| values[place]).collect();
             let surface =
                 Surface { across: self.points(a).into(), up: self.points(b).into(), values };
             let (across, up) = (self.axis(a), self.axis(b));
-            let size = map_size(across.range.length() / up.range.length(), shape.len());
+            let size = map_size(across.range.length() / up.range.length(), self.domain.len());
             Panel { title, across, up, size, content: Content::Map(surface, colours) }
         };
-        planes.map(map).collect()
+        Ok(slices.into_iter().zip([(0, 1, 2), (0, 2, 1), (1, 2, 0)]).map(map).collect())
     }
 
-    /// A real field, or the modulus of a complex one.
-    fn values(&mut self, frame: usize, field: usize) -> Result<Vec<f64>, Error> {
-        Ok(match self.frames.read(frame, field)?.into_values() {
+    /// A field with three axes is read a plane at a time. Any other counts as one plane.
+    fn planes(&self) -> usize {
+        if self.domain.len() == 3 { self.points(0).len() } else { 1 }
+    }
+
+    /// A plane of a real field, or of the modulus of a complex one.
+    fn plane(&mut self, frame: usize, field: usize, index: usize) -> Result<Vec<f64>, Error> {
+        let size = self.frames.layout().shape().iter().product::<usize>() / self.planes();
+        Ok(match self.frames.read_points(frame, field, index * size..(index + 1) * size)? {
             Values::Real(values) => values,
             Values::Complex(values) => values.iter().map(|z| z.norm()).collect(),
         })
+    }
+
+    /// All of a field that has up to two axes.
+    fn values(&mut self, frame: usize, field: usize) -> Result<Vec<f64>, Error> {
+        self.plane(frame, field, 0)
     }
 
     fn series(&mut self, field: usize) -> Result<Vec<f64>, Error> {

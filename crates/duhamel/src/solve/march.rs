@@ -4,6 +4,7 @@ use std::time::Instant;
 
 use duhamel_integrate::Report;
 use duhamel_io::Frames;
+use duhamel_linalg::Reduction;
 use duhamel_model::{Deviation, Frame, Model, Problem, Run};
 
 use super::checkpoint::{self, Header, Saved};
@@ -11,6 +12,7 @@ use super::task::Task;
 use super::{outputs, values};
 use crate::cli::{Checkpoints, SolveArgs};
 use crate::failure::{Failure, Result};
+use crate::ranks::{agree, on_first};
 use crate::signals::Interrupt;
 use crate::terminal::{self, Progress, number};
 
@@ -19,6 +21,8 @@ pub struct March<'a> {
     task: &'a Task,
     model: &'a Model,
     run: Run<'a>,
+    stores_frames: bool,
+    /// The store is with the first rank.
     frames: Option<Frames>,
     /// The final frame, once it has come.
     last: Option<Frame>,
@@ -44,18 +48,21 @@ impl<'a> March<'a> {
         saved: Option<Saved>,
         started: Instant,
     ) -> Result<Self> {
-        let run = saved.as_ref().map_or_else(|| model.start(), |saved| model.resume(&saved.state));
+        let (header, state) = saved.map(|saved| saved.load(model)).transpose()?.unzip();
+        let run = state.map_or_else(|| model.start(), |state| model.resume(&state));
         let run = run.map_err(|error| task.explain(&error))?;
-        let header = saved.map(|saved| saved.header);
         let seconds =
             started.elapsed().as_secs_f64() + header.as_ref().map_or(0.0, |header| header.seconds);
-        let mut frames = outputs::open_frames(args, model, header.as_ref())?;
+        let open = || outputs::open_frames(args, model, header.as_ref());
+        let mut frames = on_first(task.team(), open)?.flatten();
         if header.is_some() {
             terminal::tell(&format!("Resuming at t = {}.", number(run.time())));
         }
-        let complete = frames.as_mut().filter(|_| has_all_frames(&run, &task.problem));
-        let last = complete.map(|frames| values::fetch(frames, run.frames() - 1)).transpose()?;
-        Ok(Self { checkpoints: &args.checkpoints, task, model, run, frames, last, seconds })
+        let fetch = || values::fetch(model, frames.as_mut(), run.frames() - 1);
+        let last = has_all_frames(&run, &task.problem).then(fetch).transpose()?;
+        let (checkpoints, stores_frames) =
+            (&args.checkpoints, outputs::store_folder(args).is_some());
+        Ok(Self { checkpoints, task, model, run, stores_frames, frames, last, seconds })
     }
 
     pub fn finish(&mut self, interrupt: &Interrupt) -> Result<()> {
@@ -66,10 +73,15 @@ impl<'a> March<'a> {
         while !self.run.is_done() {
             self.advance()?;
             progress.show(fraction_done(&self.run, problem), || status(&self.run));
-            if interrupt.is_asked() {
+            // Each rank has its own signals and its own clock.
+            let is_due = saved_at.elapsed() >= self.checkpoints.checkpoint_every;
+            let mut wishes = [interrupt.is_asked(), is_due].map(f64::from);
+            self.task.team().reduce(Reduction::Max, &mut wishes);
+            let [is_interrupted, is_due] = wishes.map(|wish| wish > 0.0);
+            if is_interrupted {
                 return self.stop();
             }
-            if saved_at.elapsed() >= self.checkpoints.checkpoint_every {
+            if is_due {
                 self.save()?;
                 saved_at = Instant::now();
             }
@@ -83,12 +95,10 @@ impl<'a> March<'a> {
         let frame = self.run.advance().map_err(|error| self.task.explain(&error))?;
         self.seconds += started.elapsed().as_secs_f64();
         let Some(frame) = frame else { return Ok(()) };
-        if let Some(frames) = &mut self.frames {
-            values::store(frames, &frame).map_err(|error| {
-                Failure::input(format!(
-                    "the frame at t = {} could not be stored: {error}",
-                    number(frame.time)
-                ))
+        if self.stores_frames {
+            let (team, time) = (self.task.team(), number(frame.time));
+            agree(team, values::store(team, self.frames.as_mut(), &frame)).map_err(|error| {
+                Failure::input(format!("the frame at t = {time} could not be stored: {error}"))
             })?;
         }
         self.last = has_all_frames(&self.run, &self.task.problem).then_some(frame);
@@ -97,18 +107,16 @@ impl<'a> March<'a> {
 
     /// Writes the checkpoint, if there is to be one.
     fn save(&self) -> Result<()> {
-        let (Some(path), Some(frames)) = (&self.checkpoints.checkpoint, &self.frames) else {
-            return Ok(());
-        };
+        let Some(path) = &self.checkpoints.checkpoint else { return Ok(()) };
+        let checksum = self.frames.as_ref().map_or(Ok(0), Frames::sync);
+        let checksum = checksum.map_err(|it| it.in_file(&checkpoint::frames_path(path)).into());
         let header = Header {
             problem: self.task.identity(),
-            frames: frames.times().len(),
-            frames_checksum: frames
-                .sync()
-                .map_err(|error| error.in_file(&checkpoint::frames_path(path)))?,
+            frames: self.run.frames(),
+            frames_checksum: agree(self.task.team(), checksum)?,
             seconds: self.seconds,
         };
-        checkpoint::write(path, &Saved { header, state: self.run.snapshot() })
+        checkpoint::write(path, self.model, header, self.run.snapshot())
     }
 
     fn stop(&self) -> Result<()> {

@@ -11,37 +11,40 @@ mod verify;
 
 use std::time::Instant;
 
+use duhamel_linalg::Team;
+
 use self::march::March;
 use self::outputs::Outputs;
 use self::task::Task;
 use crate::cli::SolveArgs;
 use crate::failure::Result;
+use crate::ranks::{self, agree, on_first};
 use crate::signals::Interrupt;
 
-pub fn run(args: &SolveArgs) -> Result<()> {
-    let outputs = Outputs::checked(args)?;
-    let task = Task::read(args)?;
+pub fn run(args: &SolveArgs, team: &Team) -> Result<()> {
+    let outputs = on_first(team, || Outputs::checked(args))?;
+    let task = agree(team, Task::read(args, team))?;
+    ranks::check_same(team, task.identity().concat().as_bytes())?;
     let saved = checkpoint::to_resume(&args.checkpoints, &task)?;
-    outputs::check_room(
-        args,
-        &task.problem,
-        saved.as_ref().map_or(0, |saved| saved.header.frames),
-    )?;
-    outputs.advise(&task.problem);
+    let stored = saved.as_ref().map_or(0, |saved| saved.header().frames);
+    on_first(team, || outputs::check_room(args, &task.problem, stored))?;
+    outputs.iter().for_each(|outputs| outputs.advise(&task.problem));
 
     let started = Instant::now();
     let model = task.problem.discretize().map_err(|error| task.explain(&error))?;
     let mut march = March::begin(args, &task, &model, saved, started)?;
     let interrupt = Interrupt::watch();
     if let Err(failure) = march.finish(&interrupt) {
-        return Err(outputs.salvage(failure, &task, march.frames()));
+        return Err(match outputs {
+            Some(outputs) => outputs.salvage(failure, &task, march.frames()),
+            None => failure,
+        });
     }
     let mut outcome = march.into_outcome();
     drop(model);
 
-    if let Some(frames) = &mut outcome.frames {
-        outputs.write(&task, frames)?;
-    }
+    let results = outputs.zip(outcome.frames.as_mut());
+    agree(team, results.map_or(Ok(()), |(outputs, frames)| outputs.write(&task, frames)))?;
     summary::tell(args, &outcome);
     let verdict = match &mut outcome.frames {
         Some(frames) if args.verify => {
@@ -49,5 +52,5 @@ pub fn run(args: &SolveArgs) -> Result<()> {
         }
         _ => None,
     };
-    summary::print(args, &outcome, verdict.as_ref())
+    summary::print(args, team, &outcome, verdict.as_ref())
 }

@@ -98,7 +98,7 @@ pub fn names(out: &Option<PathBuf>, plot: &Option<PathBuf>) -> Option<String> {
 }
 
 /// Where frames stream to, unless nothing will need them.
-fn store_folder(args: &SolveArgs) -> Option<PathBuf> {
+pub fn store_folder(args: &SolveArgs) -> Option<PathBuf> {
     let beside = [&args.checkpoints.checkpoint, &args.out, &args.plot].into_iter().flatten().next();
     beside.map(|path| folder_of(path).to_owned()).or_else(|| args.verify.then(std::env::temp_dir))
 }

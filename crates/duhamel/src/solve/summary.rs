@@ -1,6 +1,7 @@
 //! What `duhamel solve` says when it is done.
 
 use duhamel_integrate::Work;
+use duhamel_linalg::{Reduction, Team};
 use duhamel_model::Deviation;
 use duhamel_pde::Values;
 use serde_json::{Value, json};
@@ -10,6 +11,7 @@ use super::outputs;
 use super::verify::{Estimate, Verdict};
 use crate::cli::SolveArgs;
 use crate::failure::Result;
+use crate::ranks;
 use crate::terminal::{self, complex, counted, duration, number, table};
 
 /// Tells what was chosen, what it cost and where the output went.
@@ -59,12 +61,21 @@ pub fn tell(args: &SolveArgs, outcome: &Outcome) {
 }
 
 /// Prints the results: the JSON report, or tables of the last frame and of its errors.
-pub fn print(args: &SolveArgs, outcome: &Outcome, verdict: Option<&Verdict>) -> Result<()> {
+pub fn print(
+    args: &SolveArgs,
+    team: &Team,
+    outcome: &Outcome,
+    verdict: Option<&Verdict>,
+) -> Result<()> {
     if args.common.json {
-        return terminal::print_json(&report(outcome, verdict));
+        let mut json = report(outcome, verdict);
+        if args.common.mpi {
+            json["mpi"] = ranks::report(team);
+        }
+        return terminal::print_json(&json);
     }
     if args.out.is_none() {
-        terminal::print(&format!("\n{}", last_frame(outcome)))?;
+        terminal::print(&format!("\n{}", last_frame(team, outcome)))?;
     }
     let rows = error_rows(outcome, verdict);
     if rows.len() > 1 {
@@ -73,7 +84,7 @@ pub fn print(args: &SolveArgs, outcome: &Outcome, verdict: Option<&Verdict>) -> 
     Ok(())
 }
 
-fn last_frame(outcome: &Outcome) -> String {
+fn last_frame(team: &Team, outcome: &Outcome) -> String {
     let is_scalar = outcome.last.fields.iter().all(|values| values.len() == 1);
     let headings: &[_] = if is_scalar { &["value"] } else { &["min", "max"] };
     let row = |((name, _), values): (&(String, _), &Values)| {
@@ -82,8 +93,10 @@ fn last_frame(outcome: &Outcome) -> String {
         }
         let is_real = values.as_real().is_some();
         let sizes = || values.iter().map(|z| if is_real { z.re } else { z.norm() });
-        let (least, most) =
-            (sizes().fold(f64::INFINITY, f64::min), sizes().fold(f64::NEG_INFINITY, f64::max));
+        let mut extremes =
+            [-1.0, 1.0].map(|sign| sizes().map(|x| sign * x).fold(f64::MIN, f64::max));
+        team.reduce(Reduction::Max, &mut extremes);
+        let (least, most) = (-extremes[0], extremes[1]);
         vec![if is_real { name.clone() } else { format!("|{name}|") }, number(least), number(most)]
     };
     let time = format!("at t = {}", number(outcome.last.time));

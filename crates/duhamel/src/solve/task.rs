@@ -1,13 +1,14 @@
 //! The problem as the file, the flags and the data files define it together.
 
 use duhamel_io::{folder_of, limits};
+use duhamel_linalg::Team;
 use duhamel_model::{Error, Location, Problem};
 
 use super::source::Source;
 use super::values;
 use crate::cli::{Overrides, SolveArgs};
 use crate::failure::{Failure, Result};
-use crate::{input, plot, terminal};
+use crate::{plot, terminal};
 
 /// About how many vectors of the size of the state a run holds, with its operators and tables.
 const VECTORS_PER_RUN: f64 = 24.0;
@@ -28,7 +29,12 @@ struct Override {
 }
 
 impl Task {
-    pub fn read(args: &SolveArgs) -> Result<Self> {
+    /// The problem as this rank of the `team` sees it.
+    pub fn read(args: &SolveArgs, team: &Team) -> Result<Self> {
+        if args.verify && !team.is_alone() {
+            return Err(Failure::input("--verify works on one rank only")
+                .and("help: compare with a run at a tighter --rtol, or on a finer grid"));
+        }
         let (source, mut overrides) = (Source::read(&args.problem)?, overrides(&args.overrides));
         let mut problem = parse(&source, &overrides)?;
         // Frames that nothing else keeps can be as many as the picture needs.
@@ -41,6 +47,7 @@ impl Task {
             });
             problem = parse(&source, &overrides)?;
         }
+        let problem = problem.distributed(team).map_err(|it| explain(&source, &overrides, &it))?;
         let mut task = Self { problem, source, overrides, data: Vec::new() };
         // Verification holds a run on this grid beside one on a grid twice as fine.
         let grids = if args.verify { 1 + (1 << task.problem.grid().shape().len()) } else { 1 };
@@ -51,26 +58,28 @@ impl Task {
 
     fn check_memory(&self, grids: u32) -> Result<()> {
         let (grid, fields) = (self.problem.grid(), self.problem.field_names().len());
-        let bytes = 8.0 * VECTORS_PER_RUN * grid.points() as f64 * fields as f64 * f64::from(grids);
+        let points = grid.own_points().len();
+        let bytes = 8.0 * VECTORS_PER_RUN * points as f64 * fields as f64 * f64::from(grids);
         let check = if grids > 1 { ", with --verify," } else { "" };
         let what = format!("a run on a grid of {} points{check}", terminal::shape(&grid.shape()));
         Ok(limits::check_memory(&what, bytes).map_err(|error| error.in_file(self.source.path()))?)
     }
 
     fn load_data(&mut self) -> Result<()> {
+        let points = self.problem.grid().own_points();
         let loaded = self.problem.load_files(|name| {
             let path = folder_of(self.source.path()).join(name);
-            let array = input::read_array(path.strip_prefix(".").unwrap_or(&path))
-                .map_err(|failure| failure.to_string())?;
-            let mut checksum = crc32fast::Hasher::new();
-            array.values().parts().iter().for_each(|part| checksum.update(&part.to_le_bytes()));
-            self.data.push(format!(
-                "the numbers in {name} have the checksum {:08x}",
-                checksum.finalize()
-            ));
-            Ok((array.shape().to_vec(), values::of_field(array)))
+            let (shape, values, checksum) =
+                values::load(path.strip_prefix(".").unwrap_or(&path), points.clone())
+                    .map_err(|failure| failure.to_string())?;
+            self.data.push(format!("the numbers in {name} have the checksum {checksum:08x}"));
+            Ok((shape, values))
         });
         loaded.map_err(|error| self.explain(&error))
+    }
+
+    pub fn team(&self) -> &Team {
+        self.problem.grid().team()
     }
 
     pub fn title(&self) -> String {

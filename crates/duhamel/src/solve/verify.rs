@@ -66,7 +66,7 @@ fn compare(
     let (mut space, mut progress) = (time.clone(), Progress::new(0.0));
     for index in 0..frames.times().len() {
         let better = tight.next_frame(fine.is_none().then_some(&mut progress))?;
-        update(&mut time, &values::fetch(frames, index)?, &better, time_order);
+        update(&mut time, &values::fetch(&tight_model, Some(frames), index)?, &better, time_order);
         let Some(fine) = &mut fine else { continue };
         let mut best = fine.next_frame(Some(&mut progress))?;
         // At the start both hold the initial data, and would differ only by the interpolation.

@@ -6,6 +6,7 @@ mod snippet;
 mod table;
 
 use std::io::{self, ErrorKind, Write};
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use clap::builder::styling::AnsiColor;
 
@@ -15,8 +16,22 @@ pub use self::snippet::snippet;
 pub use self::table::table;
 use crate::failure::{Failure, Result};
 
+static IS_SILENT: AtomicBool = AtomicBool::new(false);
+
+/// Shows nothing from now on, as another process speaks for this one.
+pub fn fall_silent() {
+    IS_SILENT.store(true, Ordering::Relaxed);
+}
+
+pub fn is_silent() -> bool {
+    IS_SILENT.load(Ordering::Relaxed)
+}
+
 /// Writes to standard output. A reader that has seen enough, like `head`, is no failure.
 pub fn print(text: &str) -> Result<()> {
+    if is_silent() {
+        return Ok(());
+    }
     let mut out = io::stdout().lock();
     match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
         Err(error) if error.kind() != ErrorKind::BrokenPipe => {
@@ -32,12 +47,16 @@ pub fn print_json(report: &serde_json::Value) -> Result<()> {
 
 /// Writes a line to standard error.
 pub fn tell(message: &str) {
-    writeln!(io::stderr(), "{}", printable(message)).ok();
+    if !is_silent() {
+        writeln!(io::stderr(), "{}", printable(message)).ok();
+    }
 }
 
 pub fn tell_error(message: &str) {
     let style = AnsiColor::Red.on_default().bold();
-    writeln!(anstream::stderr(), "{style}error:{style:#} {}", printable(message)).ok();
+    if !is_silent() {
+        writeln!(anstream::stderr(), "{style}error:{style:#} {}", printable(message)).ok();
+    }
 }
 
 /// `text` without control characters, with which a file could give orders to the terminal.

@@ -30,7 +30,7 @@ impl Progress {
     /// Shows that `fraction` of the work is done. It costs next to nothing between redraws.
     pub fn show(&mut self, fraction: f64, status: impl FnOnce() -> String) {
         let elapsed = self.started.elapsed();
-        if elapsed < self.next_draw {
+        if elapsed < self.next_draw || super::is_silent() {
             return;
         }
         self.next_draw = elapsed + REDRAW;

@@ -7,6 +7,7 @@ mod long_runs;
 mod mistakes;
 mod mutation;
 mod pictures;
+mod ranks;
 mod session;
 mod solve;
 mod spellings;

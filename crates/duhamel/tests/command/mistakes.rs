@@ -80,8 +80,10 @@ fn an_output_that_cannot_be_written_is_found_before_the_run() {
 
 #[test]
 fn what_is_beyond_a_limit_is_refused() {
-    let nested = format!("{}u{}", "(".repeat(100_000), ")".repeat(100_000));
-    assert_refused("dxx(u)", &nested, &["p.toml:8:", "64"]);
+    for (depth, limit) in [(40_000, "64"), (100_000, "100000 operations")] {
+        let nested = format!("{}u{}", "(".repeat(depth), ")".repeat(depth));
+        assert_refused("dxx(u)", &nested, &["p.toml:8:", limit]);
+    }
     assert_refused("0.5", &"[".repeat(100_000), &["p.toml:5:"]);
     let doubling: String =
         (0..60).map(|k| format!("p{k} = 'sin(p{0}) + cos(p{0})'\n", k + 1)).collect();
