@@ -18,8 +18,12 @@ mod methods {}
 
 #[cfg(doctest)]
 #[doc = include_str!("kss.md")]
-struct Kss;
+mod kss {}
 
 #[cfg(doctest)]
 #[doc = include_str!("mpi.md")]
 mod mpi {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+mod readme {}

@@ -20,6 +20,8 @@ const RESIDUE: f64 = 1e-4;
 pub(super) struct Sector<T: Scalar> {
     /// The vertex that the entries of a revision give, for a unit time in some direction.
     known: Option<((Revision, C64), f64)>,
+    /// The revision, time and vertex that last passed the filter.
+    passed: Option<(Revision, C64, f64)>,
     radii: Vec<f64>,
     vectors: [Vec<T>; 2],
     slot: FactorSlot<T>,
@@ -112,6 +114,10 @@ impl<T: Scalar> Sector<T> {
         vertex: f64,
         meter: &mut Meter<'_>,
     ) -> Result<(), Error> {
+        let key = job.operator.revision().map(|revision| (revision, job.tau, vertex));
+        if key.is_some() && key == self.passed {
+            return Ok(());
+        }
         let solver = solver(job, meter)?;
         self.vectors.iter_mut().for_each(|x| x.resize(job.dim(), T::zero()));
         let [x, y] = &mut self.vectors;
@@ -141,6 +147,7 @@ impl<T: Scalar> Sector<T> {
             }
         }
         if job.space().norm(x) <= RESIDUE * unit {
+            self.passed = key;
             Ok(())
         } else {
             Err(meter.unsuitable("part of the spectrum is far from the negative real axis"))
