@@ -4,6 +4,7 @@ use duhamel_integrate::{
     FnProblem, MassProblem, Options, Problem, SemilinearProblem, SplitProblem, solve,
 };
 use duhamel_linalg::{C64, DiagonalForm, DiagonalOperator, FnOperator, Operator, SparseMatrix};
+use duhamel_matfun::EngineKind;
 
 use crate::problems::*;
 
@@ -142,9 +143,11 @@ fn a_mass_matrix_is_honoured_by_every_family() {
     let right_side = SemilinearProblem::new(&stiffness, rest);
     let problem = MassProblem::new(mass, &right_side).unwrap();
     let exact: Vec<f64> = v.iter().map(|v| v * 0.2_f64.cos()).collect();
+    let automatic = solve(&problem, &v, &[0.0, 0.2], &Options::default()).unwrap();
+    assert!(distance(automatic.last(), &exact) < 1e-5, "{:?}", automatic.report());
     for options in [
-        Options::default(),
-        named("etd35"),
+        Options::default().engine(EngineKind::ShiftInvert),
+        named("etd35").engine(EngineKind::ShiftInvert),
         named("ark436"),
         named("esdirk436"),
         named("sbdf4").step(0.01),
