@@ -80,7 +80,7 @@ fn bad_scaling_does_not_widen_the_plan() {
 }
 
 #[test]
-fn a_markov_generator_needs_no_second_run() {
+fn a_markov_generator_needs_one_run_and_survives_a_thin_enclosure() {
     // Births at a constant rate and deaths in proportion keep a Poisson distribution Poisson.
     let (n, births, t) = (1200, 500.0, 2.0_f64);
     let moves = (1..n).flat_map(|k| [(k, k - 1, births), (k - 1, k, k as f64)]);
@@ -96,6 +96,15 @@ fn a_markov_generator_needs_no_second_run() {
     let start: Vec<f64> = (0..n).map(|k| f64::from(k == 0)).collect();
     let (w, report) = answer(Chebyshev, &a, Request::exp(&[t], &[&start])).unwrap();
     assert!(distance(&w, &exact) <= 1e-8 && report.products < 2600, "{report:?}");
+
+    // On too thin an ellipse the early terms swell while their coefficients are still nothing. The
+    // rounding errors made there last to the end, so they must be noticed.
+    for width in [100.0, 200.0, 300.0] {
+        let thin = FnOperator::new(n, |x: &[f64], y: &mut [f64]| a.apply(x, y))
+            .with_enclosure(Enclosure::new(-3400.0..=0.0, -width..=width));
+        let (w, _) = answer(Chebyshev, &thin, Request::exp(&[t], &[&start])).unwrap();
+        assert!(distance(&w, &exact) <= 1e-8, "width {width}");
+    }
 }
 
 #[test]

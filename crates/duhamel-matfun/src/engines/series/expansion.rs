@@ -17,6 +17,8 @@ pub(super) struct Expansion {
     /// What the rest was computed for.
     key: (Ellipse, C64, f64, usize, f64),
     coefficients: Vec<C64>,
+    /// For each j, how much of an error in yⱼ reaches the sum through the later terms.
+    carried: Vec<f64>,
     /// For each m, the factors of ‖yₘ‖ and ‖yₘ₊₁‖ in the local error.
     error_factors: Vec<[f64; 2]>,
     /// The least m for which they hold.
@@ -45,6 +47,14 @@ impl Expansion {
         family.expand(ellipse, t, &mut self.coefficients);
         (0..order).for_each(|_| self.integrate::<T, F>(ellipse, tau));
         self.coefficients.truncate(length + 1);
+
+        // An error in one term passes into all later ones, however small its own coefficient is.
+        self.carried.resize(length + 1, 0.0);
+        let (mut largest, ceiling) = (0.0_f64, growth.exp());
+        for (carried, c) in self.carried.iter_mut().zip(&self.coefficients).rev() {
+            largest = largest.max(c.modulus());
+            *carried = largest.min(ceiling);
+        }
 
         // Once past its last turning point, log |cⱼ(s)| is concave. If its slope at the end also
         // beats the growth, the integral over s is at most |cⱼ(h)| over the excess.
@@ -90,6 +100,10 @@ impl Expansion {
 
     pub fn coefficient(&self, j: usize) -> C64 {
         self.coefficients.get(j).copied().unwrap_or_default()
+    }
+
+    pub fn carried(&self, j: usize) -> f64 {
+        self.carried.get(j).copied().unwrap_or_default()
     }
 
     /// The local error of the sum up to `degree`, whose last two terms have these norms.

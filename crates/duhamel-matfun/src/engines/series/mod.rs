@@ -64,13 +64,7 @@ impl<T: Scalar, F: Family<T>> Attempt<T> for Series<T, F> {
         round: &mut Round<'_, T>,
         meter: &mut Meter<'_>,
     ) -> Result<(), Error> {
-        let region = self.family.region(job, meter)?;
-        let safe = Plan::new::<T, F>(job, region, round.number);
-        let (mut plan, mut fallback) =
-            match safe.bolder::<T, F>(job, region).filter(|_| round.number == 0) {
-                Some(bold) => (bold, Some(safe)),
-                None => (safe, None),
-            };
+        let plan = Plan::new::<T, F>(job, self.family.region(job, meter)?, round.number);
         let rate = job.survey.growth.rate().min(plan.ellipse.edge(job.tau));
         let rate = if job.order() > 0 { rate.max(0.0) } else { rate };
         let mut ledger = Ledger::new(job.survey.growth, rate);
@@ -112,10 +106,7 @@ impl<T: Scalar, F: Family<T>> Attempt<T> for Series<T, F> {
             let Some(outcome) =
                 self.substep.sum::<F>(rest, &plan.ellipse, expansions, &goal, meter)?
             else {
-                match fallback.take() {
-                    Some(safe) => (pace, plan) = (Pace::new(safe.first, safe.longest), safe),
-                    None => pace.reject(h),
-                }
+                pace.reject(h);
                 continue;
             };
             for (k, &time) in

@@ -39,26 +39,6 @@ impl Plan {
         Self { ellipse, first: longest.min(spare_digits / (high - low.max(0.0)).max(0.0)), longest }
     }
 
-    /// A plan on a much thinner ellipse, where that would save most of a long series.
-    ///
-    /// The imaginary side of a region comes from the fastest transport anywhere, and often the
-    /// solution never goes there. Where it does, the terms show that early, and little is lost.
-    pub fn bolder<T: Scalar, F: Family<T>>(
-        &self,
-        job: &Job<'_, T>,
-        region: Enclosure,
-    ) -> Option<Self> {
-        let (min, max) = (region.min(), region.max());
-        let products = self.products(job, 1.0, self.first);
-        if products < 1000.0 || max.im - min.im > max.re - min.re {
-            return None;
-        }
-        let cut = 0.35 * (max.im - min.im);
-        let bold =
-            Self::new::<T, F>(job, Enclosure::new(min.re..=max.re, min.im + cut..=max.im - cut), 0);
-        (bold.products(job, 1.0, bold.first) < 0.6 * products).then_some(bold)
-    }
-
     /// The products for a stretch of time in substeps of at most `h`.
     pub fn products<T: Scalar>(&self, job: &Job<'_, T>, stretch: f64, h: f64) -> f64 {
         let substeps = (stretch / h).ceil();

@@ -37,8 +37,10 @@ pub(super) struct Outcome {
 struct Account {
     /// Its norm: at first a generous guess, and measured once it has nearly converged.
     norm: f64,
-    /// Σ |cⱼ|‖yⱼ‖, which rounding errors are relative to.
+    /// What rounding errors are relative to: Σ |cⱼ|‖yⱼ‖, and `swell`.
     bulk: f64,
+    /// The largest term, weighted by how much of an error in it is carried to the end.
+    swell: f64,
     error: f64,
 }
 
@@ -170,6 +172,7 @@ impl<T: Scalar> Substep<T> {
             self.accounts.push(Account {
                 norm: guess,
                 bulk: first.norm() * self.state_norm,
+                swell: 0.0,
                 error: f64::INFINITY,
             });
         }
@@ -249,7 +252,9 @@ impl<T: Scalar> Substep<T> {
         let (mut norm, factor) = (after, (-terms.trend).exp());
         for j in (terms.degree + 1..=terms.degree + count).rev() {
             for (sum, expansion) in self.accounts.iter_mut().zip(expansions) {
-                sum.bulk += expansion.coefficient(j).modulus() * norm;
+                let swell = sum.swell.max(expansion.carried(j) * norm);
+                sum.bulk += expansion.coefficient(j).modulus() * norm + (swell - sum.swell);
+                sum.swell = swell;
             }
             norm *= factor;
         }
