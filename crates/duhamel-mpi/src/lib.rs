@@ -4,11 +4,13 @@
 //! empty without its feature `mpi`.
 //!
 //! ```no_run
+//! # #[cfg(feature = "mpi")] {
 //! use duhamel_linalg::Space;
 //!
 //! let world = duhamel_mpi::World::start().expect("MPI starts once");
 //! let team = world.team();
 //! assert_eq!(team.dot(&[1.0], &[1.0]), team.size() as f64);
+//! # }
 //! ```
 #![cfg(feature = "mpi")]
 
