@@ -1,6 +1,6 @@
 //! Runs Duhamel's engines and methods on the ranks of an MPI communicator.
 //!
-//! All other crates know processes only as a [`Team`]. This one makes a team of MPI's ranks, and is
+//! All other crates know processes only as a `Team`. This one makes a team of MPI's ranks, and is
 //! empty without its feature `mpi`.
 //!
 //! ```no_run
