@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use duhamel_linalg::{Revision, Scalar, Symbol, vector};
+use duhamel_linalg::{Revision, Scalar, Scratch, Symbol, vector};
 use rayon::prelude::*;
 
 use super::{PhiTable, real};
@@ -16,6 +16,11 @@ const BLOCK: usize = 512;
 const FUSED: usize = 5;
 /// A line takes in further axes until it has this many modes.
 const SHORTEST_LINE: usize = 64;
+/// Lines in the share of one task.
+const TASK: usize = 16;
+/// Beyond this many modes, tables would be half of a run's memory and lie outside the caches.
+/// Computing the functions anew for each block then costs about as much as fetching them.
+const MOST_TABULATED: usize = 3 << 18;
 
 /// The stages of an exponential method in transform space: sums Σ c·φₖ(tⱼD)xₘ for a [`Symbol`] D.
 ///
@@ -76,8 +81,11 @@ struct Lines {
     /// The entries of the distinct lines, and where each line of the symbol starts among them.
     entries: Vec<f64>,
     starts: Vec<usize>,
-    /// For each time, φ₀ of all the entries, then φ₁, and so on.
+    times: Vec<(f64, usize)>,
+    /// For each time, φ₀ of all the entries, then φ₁, and so on. Empty if there are too many.
     functions: Vec<Vec<f64>>,
+    /// The same for one time and one block.
+    room: Scratch<Vec<f64>>,
 }
 
 impl Lines {
@@ -85,7 +93,9 @@ impl Lines {
         if self.source.replace(symbol.revision()) != Some(symbol.revision()) {
             self.find_distinct(symbol);
         }
-        self.functions.resize_with(times.len(), Vec::new);
+        times.clone_into(&mut self.times);
+        let tables = if self.entries.len() > MOST_TABULATED { 0 } else { times.len() };
+        self.functions.resize_with(tables, Vec::new);
         let tabulate = |(&(t, p), functions): (&(f64, usize), &mut Vec<f64>)| {
             if functions.len() != (p + 1) * self.entries.len() {
                 *functions = vec![0.0; (p + 1) * self.entries.len()];
@@ -122,22 +132,26 @@ impl Lines {
 
     fn apply<T: Scalar>(&self, terms: &[Term], vectors: &[&[T]], out: &mut [T]) {
         assert_eq!(out.len(), self.starts.len() * self.length, "a vector does not fit the symbol");
-        let run = |(line, y): (usize, &mut [T])| {
-            vector::with_simd(
-                #[inline(always)]
-                || {
-                    for (b, y) in y.chunks_mut(BLOCK).enumerate() {
-                        let starts =
-                            [self.starts[line], line * self.length].map(|start| start + b * BLOCK);
-                        self.apply_block(terms, vectors, starts, y);
-                    }
-                },
-            );
+        let run = |(task, y): (usize, &mut [T])| {
+            self.room.with(|room| {
+                vector::with_simd(
+                    #[inline(always)]
+                    || {
+                        for (line, y) in (task * TASK..).zip(y.chunks_mut(self.length)) {
+                            for (b, y) in y.chunks_mut(BLOCK).enumerate() {
+                                let starts = [self.starts[line], line * self.length];
+                                let starts = starts.map(|start| start + b * BLOCK);
+                                self.apply_block(terms, vectors, starts, y, room);
+                            }
+                        }
+                    },
+                );
+            });
         };
         if vector::is_worth_threads(out.len() * terms.len()) {
-            out.par_chunks_mut(self.length).enumerate().with_min_len(16).for_each(run);
+            out.par_chunks_mut(TASK * self.length).enumerate().for_each(run);
         } else {
-            out.chunks_mut(self.length).enumerate().for_each(run);
+            run((0, out));
         }
     }
 
@@ -149,10 +163,22 @@ impl Lines {
         vectors: &[&[T]],
         [entry, start]: [usize; 2],
         y: &mut [T],
+        room: &mut Vec<f64>,
     ) {
         y.fill(T::zero());
+        let mut in_room = None;
         for like in terms.chunk_by(same_function) {
-            let factors = &self.functions[like[0].2][like[0].1 * self.entries.len() + entry..];
+            let (_, k, j, _) = like[0];
+            let factors = if let Some(table) = self.functions.get(j) {
+                &table[k * self.entries.len() + entry..]
+            } else {
+                if in_room.replace(j) != Some(j) {
+                    let (t, p) = self.times[j];
+                    room.resize((p + 1) * y.len(), 0.0);
+                    real::tabulate(t, &self.entries[entry..][..y.len()], room);
+                }
+                &room[k * y.len()..]
+            };
             for few in like.chunks(FUSED) {
                 let term = |i: usize| (T::Real::from_f64(few[i].0), &vectors[few[i].3][start..]);
                 match few.len() {

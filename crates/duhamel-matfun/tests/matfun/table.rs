@@ -1,7 +1,7 @@
 //! φ tables, against the scalar functions and closed forms for blocks.
 
 use duhamel_linalg::{Basis, C64, Modes, Scalar, Symbol};
-use duhamel_matfun::{PhiTable, phi};
+use duhamel_matfun::{PhiMultiplier, PhiTable, phi};
 
 fn entries<T: Scalar>(table: &mut PhiTable<T>, k: usize, time: usize) -> Vec<C64> {
     let mut out = Symbol::default();
@@ -84,4 +84,22 @@ fn a_badly_scaled_jordan_block_gives_derivatives() {
             assert!((found[e * 5 + m] - expected).norm() < 1e-12 * expected.norm());
         }
     }
+}
+
+#[test]
+fn a_symbol_too_large_for_tables_gets_the_same_functions() {
+    let modes = Modes::new(&[1300, 700], &[Basis::Cosine; 2]).unwrap();
+    let value = |m: &[isize]| -1e-4 * (m[0] * m[0] + 3 * m[1] * m[1]) as f64;
+    let mut multiplier = PhiMultiplier::default();
+    multiplier
+        .fill(&Symbol::<f64>::diagonal(&modes, |_, m| value(m).into()), &[(0.5, 1), (1.0, 3)]);
+    let (x, mut y) = (vec![1.0; modes.dim()], vec![0.0; modes.dim()]);
+    multiplier.apply(&[(1.0, 1, 0, 0), (2.0, 3, 1, 0), (3.0, 0, 0, 0)], &[&x], &mut y);
+    modes.for_each(0, |i, m| {
+        if i % 101 == 0 {
+            let z = value(m);
+            let expected = phi(1, z / 2.0) + 2.0 * phi(3, z) + 3.0 * (z / 2.0).exp();
+            assert!((y[i] - expected).abs() < 1e-13 * expected, "{m:?}");
+        }
+    });
 }
