@@ -73,6 +73,21 @@ impl Model {
         )
     }
 
+    /// A run that starts from the fields in a `frame`, and hands out only the frames after it.
+    ///
+    /// Unlike a [`Snapshot`], a frame serves any version and any number of processes. The run takes
+    /// other steps than the unbroken one, so it agrees with that only to the tolerance. It is an
+    /// error if the frame does not fit the fields, or lies outside the problem's interval.
+    pub fn start_from(&self, frame: &Frame) -> Result<Run<'_>, Error> {
+        if !self.problem.interval().contains(&frame.time) {
+            return Err(Error::new("the frame lies outside the interval of the problem"));
+        }
+        let state = self.system.state(&frame.fields).map_err(|error| self.problem.blame(error))?;
+        let interval = frame.time..=*self.problem.interval().end();
+        let passed = self.problem.save_times().partition_point(|&time| time <= frame.time);
+        Run::new(self, Solver::new(&self.system, &state, interval, &self.options()), passed)
+    }
+
     /// The run of this model that `snapshot` was taken of. It goes on as the unbroken run does.
     pub fn resume(&self, snapshot: &Snapshot) -> Result<Run<'_>, Error> {
         Run::new(

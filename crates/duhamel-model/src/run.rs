@@ -109,6 +109,11 @@ impl<'a> Run<'a> {
         self.solver.time()
     }
 
+    /// The fields at the time reached, for [`Model::start_from`].
+    pub fn present(&self) -> Frame {
+        Frame::new(self.time(), self.model.system().values(self.time(), self.solver.state()))
+    }
+
     /// The size of the last step; 0 before the first.
     pub fn step_size(&self) -> f64 {
         self.time() - self.solver.last_step().start()

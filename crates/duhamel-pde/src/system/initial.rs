@@ -9,7 +9,7 @@ use crate::equations::Initial;
 use crate::eval::Evaluator;
 use crate::expr::Expr;
 use crate::grid::lattice::Lattice;
-use crate::{Axis, Equations, Error, Item};
+use crate::{Axis, Equations, Error, Item, Values};
 
 /// The most points along each axis of a [`Sketch`].
 const SKETCH_POINTS: usize = 24;
@@ -17,23 +17,49 @@ const SKETCH_POINTS: usize = 24;
 /// The initial state at time `t` on the grid of `unknowns`, which covers that of the equations.
 pub(super) fn state(equations: &Equations, unknowns: &Unknowns, t: f64) -> Result<Vec<f64>, Error> {
     let grid = &unknowns.grid;
-    let lattice = Lattice::of_unknowns(grid, [0; 3]);
     let mut state = vec![0.0; unknowns.dim()];
-    for (definition, field) in equations.fields.iter().zip(&unknowns.fields) {
+    for (index, definition) in equations.fields.iter().enumerate() {
         let values = match &definition.initial {
             Initial::Formula(formula) => grid.sample(formula, t)?,
             Initial::Values(values) if grid == equations.grid() => values.clone(),
             Initial::Values(values) => values.resample(equations.grid(), grid)?,
         };
-        let components = state.chunks_mut(unknowns.points).skip(field.components.start);
-        for (part, component) in values.into_parts().chunks(lattice.len()).zip(components) {
-            lattice.gather(0, part, component);
-            if !grid.team().max_norm(component).is_finite() {
-                return Err(definition.fault(Item::Initial, "they are not finite at every point"));
-            }
+        if !grid.team().max_norm(set_field(unknowns, index, values, &mut state)).is_finite() {
+            return Err(definition.fault(Item::Initial, "they are not finite at every point"));
         }
     }
     Ok(state)
+}
+
+/// The state in which the fields have these values.
+pub(super) fn state_of(unknowns: &Unknowns, fields: &[Values]) -> Result<Vec<f64>, Error> {
+    let (found, expected) = (fields.len(), unknowns.fields.len());
+    Error::check(found == expected, || format!("there are {found} fields, and not {expected}"))?;
+    let mut state = vec![0.0; unknowns.dim()];
+    for (index, (values, field)) in fields.iter().zip(&unknowns.fields).enumerate() {
+        unknowns.grid.check_values(values.len())?;
+        Error::check(field.is_complex() || values.as_real().is_some(), || {
+            format!("the field `{}` is real, but its values are complex", field.name)
+        })?;
+        set_field(unknowns, index, values.clone(), &mut state);
+    }
+    Ok(state)
+}
+
+/// Copies the values of a field to its part of a state of zeros, and returns that part.
+fn set_field<'a>(
+    unknowns: &Unknowns,
+    field: usize,
+    values: Values,
+    state: &'a mut [f64],
+) -> &'a [f64] {
+    let (lattice, points) = (Lattice::of_unknowns(&unknowns.grid, [0; 3]), unknowns.points);
+    let components = &unknowns.fields[field].components;
+    let own = &mut state[components.start * points..components.end * points];
+    for (part, component) in values.into_parts().chunks(lattice.len()).zip(own.chunks_mut(points)) {
+        lattice.gather(0, part, component);
+    }
+    own
 }
 
 /// The initial state on a coarse grid.

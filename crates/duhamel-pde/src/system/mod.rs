@@ -88,6 +88,13 @@ impl System {
         initial::state(&self.equations, self.unknowns(), t)
     }
 
+    /// The state in which the fields have these values: the inverse of [`values`](Self::values).
+    ///
+    /// It is an error if they do not fit the grid, or are complex for a real field.
+    pub fn state(&self, fields: &[Values]) -> Result<Vec<f64>, Error> {
+        initial::state_of(self.unknowns(), fields)
+    }
+
     /// The values of each field at all points of the grid, for a state at time `t`.
     ///
     /// This panics if the state has the wrong length.
