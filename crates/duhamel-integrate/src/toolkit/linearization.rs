@@ -106,9 +106,15 @@ impl<'a, T: Scalar> Linearization<'a, T> {
     pub fn operator(&self) -> &dyn Operator<T> {
         match (&self.merged, &self.pieces[..]) {
             (Some(merged), _) => &merged.matrix,
-            (None, [piece]) => piece.operator(),
+            (None, [piece]) if self.is_shared_alike(piece.operator()) => piece.operator(),
             _ => self,
         }
+    }
+
+    /// A matrix of pointwise blocks knows nothing of other processes. Its facts and its failures
+    /// would differ among them.
+    fn is_shared_alike(&self, operator: &dyn Operator<T>) -> bool {
+        operator.space().is_distributed() == self.space.is_distributed()
     }
 }
 
@@ -142,7 +148,11 @@ impl<T: Scalar> Operator<T> for Linearization<'_, T> {
             // An enclosure holds in its own inner product only.
             let is_plain = |space: &dyn Space<T>| space.is_euclidean() || space.as_team().is_some();
             let comparable = is_plain(operator.space()) && is_plain(self.space);
-            Some(sum + operator.enclosure().filter(|_| comparable)?)
+            Some(
+                sum + operator
+                    .enclosure()
+                    .filter(|_| comparable && self.is_shared_alike(operator))?,
+            )
         })
     }
 }

@@ -1,7 +1,8 @@
 //! Runs that are shared among threads, as they would be among processes, against runs in one piece.
 
-use duhamel_linalg::{C64, Team};
-use duhamel_model::{Error, Problem};
+use duhamel_integrate::{Options, Solver};
+use duhamel_linalg::{C64, Space, Team};
+use duhamel_model::{Error, Frame, Problem};
 use duhamel_pde::Values;
 
 use crate::{SPECTRAL, assert_close, axis, field, single};
@@ -156,4 +157,72 @@ fn all_processes_get_the_same_error() {
             "{messages:?}"
         );
     }
+}
+
+/// u′ = f(u) at one point for each process, with no Jacobian.
+struct Reaction<'a, F>(&'a Team, F);
+
+impl<F: Fn(f64) -> f64 + Sync> duhamel_integrate::Problem<f64> for Reaction<'_, F> {
+    fn dim(&self) -> usize {
+        1
+    }
+
+    fn rate(&self, _: f64, u: &[f64], out: &mut [f64]) {
+        out[0] = self.1(u[0]);
+    }
+
+    fn space(&self) -> &dyn Space<f64> {
+        self.0
+    }
+
+    fn pointwise_fields(&self) -> Option<usize> {
+        Some(1)
+    }
+}
+
+#[test]
+fn a_singular_block_on_one_process_is_an_error_on_all() {
+    let options = Options::default().method("esdirk436".parse().unwrap()).step(0.5);
+    let messages = Team::of_threads(3, |team| {
+        // On the last process the rate has no slope at the start.
+        let reaction = Reaction(team, |u: f64| -([3.0, 2.0, 1.0][team.rank()] - u).sqrt());
+        let mut solver = Solver::new(&reaction, &[1.0], 0.0..=1.0, &options).unwrap();
+        solver.step().unwrap_err().to_string()
+    });
+    assert!(
+        messages.iter().all(|it| it.contains("singular") && *it == messages[0]),
+        "{messages:?}"
+    );
+}
+
+#[test]
+fn processes_with_reactions_of_different_stiffness_keep_in_step() {
+    Team::of_threads(3, |team| {
+        let (k, mut u) = ([0.5, -30.0, -4e3][team.rank()], [0.0]);
+        let reaction = Reaction(team, |u| k * u);
+        let mut solver = Solver::new(&reaction, &[1.0], 0.0..=0.1, &Options::default()).unwrap();
+        solver.advance_to(0.1, &mut u).unwrap();
+        assert!((u[0] - (0.1 * k).exp()).abs() < 1e-5, "{u:?}");
+    });
+}
+
+#[test]
+fn a_run_goes_on_from_the_fields_of_another() {
+    let grid = axis("x", 8, "periodic") + &axis("y", 9, "dirichlet");
+    let text = single(&grid, "0.1*laplace(u) - u*abs(w)^2", "sin(pi*y)")
+        + &field("w", "0.1*i*laplace(w) + i*t*u", "exp(i*x)*sin(pi*y)");
+    let problem = Problem::parse(&text, &[SPECTRAL, ("time.end", "0.2"), ("time.save", "3")]);
+    Team::of_threads(2, |team| {
+        let model = problem.as_ref().unwrap().distributed(team).unwrap().discretize().unwrap();
+        let mut run = model.start().unwrap();
+        run.next_frame().and_then(|_| run.next_frame()).unwrap();
+        let mut second = model.start_from(&run.present()).unwrap();
+        let [found, expected] = [&mut second, &mut run].map(|it| it.next_frame().unwrap().unwrap());
+        assert!(found.time == 0.2 && second.is_done());
+        for (found, expected) in found.fields.iter().zip(&expected.fields) {
+            assert!(found.iter().zip(expected.iter()).all(|(a, b)| (a - b).norm() < 1e-5));
+        }
+        assert!(model.start_from(&Frame::new(0.1, Vec::new())).is_err());
+        assert!(model.start_from(&Frame::new(0.3, found.fields)).is_err());
+    });
 }
