@@ -5,19 +5,19 @@ use std::f64::consts::{PI, TAU};
 use criterion::{Criterion, criterion_group, criterion_main};
 use duhamel_integrate::{FnProblem, Options, Problem as _, SemilinearProblem, solve};
 use duhamel_linalg::{Basis, C64, DiagonalOperator, Modes, Symbol};
-use duhamel_model::Problem;
+use duhamel_model::ProblemFile;
 
 const N: usize = 256;
 const H: f64 = 1.0 / N as f64;
 
-fn problem(rate: &str) -> Problem {
+fn problem(rate: &str) -> ProblemFile {
     let text = format!(
         "grid.x = {{ from = 0, to = 1, n = {N}, boundary = 'neumann' }}
          grid.y = {{ from = 0, to = 1, n = {N}, boundary = 'neumann' }}
          fields.u = {{ rate = '{rate}', initial = '0.4 + 0.1*cos(2*pi*x)*cos(2*pi*y)' }}
          time = {{ end = 2, save = [2] }}"
     );
-    Problem::parse(&text, &[]).unwrap()
+    ProblemFile::parse(&text, &[]).unwrap()
 }
 
 /// The values of `f` at the cell centres, moved by these fractions of a cell.

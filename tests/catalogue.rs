@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use duhamel_model::{Deviation, Frame, Model, Problem};
+use duhamel_model::{Deviation, Frame, Model, ProblemFile};
 use duhamel_pde::{Direction, Grid};
 
 type Overrides<'a> = &'a [(&'a str, &'a str)];
@@ -13,19 +13,19 @@ fn folder() -> &'static Path {
 }
 
 /// The example with its grid `coarsened` by that factor along each axis.
-fn problem(name: &str, coarsened: usize, overrides: Overrides) -> Problem {
+fn problem(name: &str, coarsened: usize, overrides: Overrides) -> ProblemFile {
     let text = std::fs::read_to_string(folder().join(name).with_extension("toml")).unwrap();
-    let grid = Problem::parse(&text, overrides).unwrap().grid().clone();
+    let grid = ProblemFile::parse(&text, overrides).unwrap().grid().clone();
     let size = |(direction, axis): (Direction, &duhamel_pde::Axis)| {
         (format!("grid.{direction}.n"), (axis.points() / coarsened).to_string())
     };
     let sizes: Vec<_> = grid.axes().map(size).collect();
     let sizes = sizes.iter().map(|(key, n)| (key.as_str(), n.as_str()));
-    Problem::parse(&text, &overrides.iter().copied().chain(sizes).collect::<Vec<_>>()).unwrap()
+    ProblemFile::parse(&text, &overrides.iter().copied().chain(sizes).collect::<Vec<_>>()).unwrap()
 }
 
 /// The model, and its first and last frames.
-fn ends(problem: &Problem) -> (Model, [Frame; 2]) {
+fn ends(problem: &ProblemFile) -> (Model, [Frame; 2]) {
     let model = problem.discretize().unwrap();
     let mut run = model.start().unwrap();
     let mut frames = std::iter::from_fn(|| run.next_frame().unwrap());
@@ -35,7 +35,7 @@ fn ends(problem: &Problem) -> (Model, [Frame; 2]) {
 }
 
 /// The relative error of the first field at the end.
-fn error(problem: &Problem) -> f64 {
+fn error(problem: &ProblemFile) -> f64 {
     let (model, [_, last]) = ends(problem);
     model.deviations(&last)[0].unwrap().relative
 }

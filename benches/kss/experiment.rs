@@ -6,7 +6,7 @@ use duhamel_integrate::{Options, Solver, Work};
 use duhamel_linalg::{Euclidean, Space};
 use duhamel_matfun::kss::Cutoff;
 use duhamel_matfun::{Engine, EngineKind};
-use duhamel_model::{Model, Problem};
+use duhamel_model::{Model, ProblemFile};
 
 pub struct Experiment {
     pub name: &'static str,
@@ -93,7 +93,8 @@ pub struct Run {
 
 impl Setup {
     pub fn new(experiment: &'static Experiment, points: usize) -> Self {
-        let problem = Problem::parse(experiment.file, &[("points", &points.to_string())]).unwrap();
+        let problem =
+            ProblemFile::parse(experiment.file, &[("points", &points.to_string())]).unwrap();
         let model = problem.discretize().unwrap();
         Self { experiment, initial: model.system().initial_state(0.0).unwrap(), model }
     }
@@ -122,13 +123,13 @@ impl Setup {
     ) -> Options {
         let step = self.experiment.step / (1 << halvings) as f64;
         let options = Options::default()
-            .method(method.parse().unwrap())
-            .step(step)
-            .rtol(rtol)
-            .atol(rtol / 100.0);
+            .with_method(method.parse().unwrap())
+            .with_step(step)
+            .with_rtol(rtol)
+            .with_atol(rtol / 100.0);
         match contender {
-            Contender::Named(kind) => options.engine(kind),
-            _ => options.kss_cutoff(self.cutoff(contender).nodes(nodes)),
+            Contender::Named(kind) => options.with_engine(kind),
+            _ => options.with_kss_cutoff(self.cutoff(contender).nodes(nodes)),
         }
     }
 
@@ -152,7 +153,7 @@ impl Setup {
 
     /// The final state, by another family of methods.
     pub fn reference(&self) -> Vec<f64> {
-        self.run(&Options::default().rtol(1e-12).atol(1e-14), f64::INFINITY)
+        self.run(&Options::default().with_rtol(1e-12).with_atol(1e-14), f64::INFINITY)
             .expect("the reference is found")
             .state
     }

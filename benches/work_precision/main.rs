@@ -63,8 +63,12 @@ fn run_peer(root: &Path) -> Option<String> {
 
 fn measure(case: &Case, peer: &str) -> Result<Vec<Curve>> {
     let (start, times) = (case.start(), [0.0, case.end]);
-    let reference =
-        solve(&problem(case, false)?, &start, &times, &Options::default().rtol(1e-13).atol(1e-13))?;
+    let reference = solve(
+        &problem(case, false)?,
+        &start,
+        &times,
+        &Options::default().with_rtol(1e-13).with_atol(1e-13),
+    )?;
     let error = |state: &[f64]| {
         let difference: Vec<f64> = state.iter().zip(reference.last()).map(|(a, b)| a - b).collect();
         Euclidean.norm(&difference) / Euclidean.norm(reference.last())
@@ -76,7 +80,10 @@ fn measure(case: &Case, peer: &str) -> Result<Vec<Curve>> {
             matches!(method.family(), Family::ExponentialRosenbrock | Family::ImplicitRungeKutta);
         let (problem, mut points) = (problem(case, needs_entries)?, Vec::new());
         let run = |tolerance: f64| {
-            let options = Options::default().method(method.clone()).rtol(tolerance).atol(tolerance);
+            let options = Options::default()
+                .with_method(method.clone())
+                .with_rtol(tolerance)
+                .with_atol(tolerance);
             solve(&problem, &start, &times, &options).ok().map(|solution| solution.last().to_vec())
         };
         sweep(run, |seconds, state| points.push((error(&state), seconds)));
@@ -102,7 +109,7 @@ fn problem(case: &Case, as_matrix: bool) -> Result<SemilinearProblem<'_, f64>> {
         case.scatter(rate, |point| (case.reaction)(case.gather(u, point)))
     })
     .autonomous()
-    .pointwise(fields)
+    .with_pointwise_fields(fields)
     .with_sparse_jacobian(
         SparseMatrix::from_triplets(dim, (0..dim).flat_map(row))?,
         move |_, u, values| {

@@ -16,6 +16,7 @@ pub enum Error {
     UnknownMethod(String),
     /// The method does not apply to the problem. No step was taken.
     #[error("the method {method} does not suit this problem: {reason}")]
+    #[non_exhaustive]
     Unsuitable {
         /// The method's name.
         method: String,
@@ -101,6 +102,7 @@ pub enum Cause {
     StepCollapsed,
     /// The run has reached the limit on steps, or moves so slowly that it would.
     #[error("the steps are too small to finish within the limit of {limit} steps")]
+    #[non_exhaustive]
     TooManySteps {
         /// The limit.
         limit: u64,

@@ -2,6 +2,7 @@
 //!
 //! State a [`Problem`], and [`solve`] it. The method is chosen from what the problem says about
 //! itself, unless the [`Options`] name a [`Method`]. A [`Solver`] does the same one step at a time.
+//! Operators come from [`linalg`], and engines from [`matfun`].
 //!
 //! ```
 //! use duhamel_integrate::{FnProblem, Options, solve};
@@ -26,14 +27,14 @@ mod solver;
 mod steppers;
 mod toolkit;
 
+pub use duhamel_linalg as linalg;
+pub use duhamel_matfun as matfun;
 pub use error::{Cause, Error, Failure};
 pub use method::{Adaptivity, Family, Method, Phi, Tableau, phi};
 pub use options::{Options, Tolerance};
 pub use problem::{
-    Flow, FnProblem, Jacobian, MassProblem, Problem, Scheme, Semilinear, SemilinearProblem,
+    CustomStep, Flow, FnProblem, Jacobian, MassProblem, Problem, Semilinear, SemilinearProblem,
     SplitProblem,
 };
 pub use report::{Report, Work};
-pub use solver::{
-    Crossing, Direction, Event, Snapshot, Solution, Solver, solve, solve_with_events,
-};
+pub use solver::{Crossing, Event, Snapshot, Solution, Solver, solve, solve_with_events};

@@ -10,14 +10,16 @@ use crate::{Error, Method};
 /// The method, tolerances and step limits of a run.
 ///
 /// A step is accepted when the root mean square of errorᵢ/(atolᵢ + rtolᵢ·|uᵢ|) is at most 1.
+/// The values are checked when a run starts.
 ///
 /// ```
 /// use duhamel_integrate::Options;
 ///
-/// let options = Options::default().method("exprb43".parse()?).rtol(1e-8).atol([1e-8, 1e-14]);
+/// let options = Options::default().with_method("exprb43".parse()?).with_rtol(1e-8).with_atol([1e-8, 1e-14]);
 /// # Ok::<(), duhamel_integrate::Error>(())
 /// ```
 #[derive(Clone, Debug)]
+#[must_use]
 pub struct Options {
     pub(crate) method: Method,
     pub(crate) engine: EngineKind,
@@ -50,59 +52,60 @@ impl Default for Options {
 
 impl Options {
     /// Sets the method. The default is `auto`.
-    pub fn method(self, method: Method) -> Self {
+    pub fn with_method(self, method: Method) -> Self {
         Self { method, ..self }
     }
 
     /// Sets the engine for φ-functions. The default is `auto`.
-    pub fn engine(self, engine: EngineKind) -> Self {
+    pub fn with_engine(self, engine: EngineKind) -> Self {
         Self { engine, cutoff: None, ..self }
     }
 
     /// Sets the engine to KSS as published, with a hand-picked `cutoff` and no check of the high modes.
-    pub fn kss_cutoff(self, cutoff: Cutoff) -> Self {
+    pub fn with_kss_cutoff(self, cutoff: Cutoff) -> Self {
         Self { engine: EngineKind::Kss, cutoff: Some(cutoff), ..self }
     }
 
     /// Sets the relative tolerance. The default is 1e-6, or 1e-4 in single precision.
-    pub fn rtol(self, rtol: impl Into<Tolerance>) -> Self {
+    pub fn with_rtol(self, rtol: impl Into<Tolerance>) -> Self {
         Self { rtol: Some(rtol.into()), ..self }
     }
 
     /// Sets the absolute tolerance. The default is 1e-9, or 1e-6 in single precision.
-    pub fn atol(self, atol: impl Into<Tolerance>) -> Self {
+    pub fn with_atol(self, atol: impl Into<Tolerance>) -> Self {
         Self { atol: Some(atol.into()), ..self }
     }
 
     /// Fixes the step size. The tolerances then govern only engines, sub-flows and iterations.
     ///
     /// The step before a stop, or before the end, is shortened to land on it.
-    pub fn step(self, size: f64) -> Self {
+    pub fn with_step(self, size: f64) -> Self {
         Self { step: Some(size), ..self }
     }
 
     /// Sets the size of the first adaptive step, which is otherwise estimated.
-    pub fn first_step(self, size: f64) -> Self {
+    pub fn with_first_step(self, size: f64) -> Self {
         Self { first_step: Some(size), ..self }
     }
 
     /// Limits the size of adaptive steps, so that a brief source or event is not stepped over.
     ///
     /// The default is a tenth of the interval, or no limit for an autonomous problem.
-    pub fn max_step(self, size: f64) -> Self {
+    pub fn with_max_step(self, size: f64) -> Self {
         Self { max_step: Some(size), ..self }
     }
 
     /// Limits the number of steps. The default is 10⁹. A run also stops when its last 100,000 steps
     /// were so small that it would reach the limit.
-    pub fn max_steps(self, max_steps: u64) -> Self {
+    pub fn with_max_steps(self, max_steps: u64) -> Self {
         Self { max_steps, ..self }
     }
 
     /// Sets times at which a step must end, such as those where a source jumps.
     ///
-    /// The rate is evaluated on each step's own side of a stop. Those outside the interval are ignored.
-    pub fn stops(self, times: impl IntoIterator<Item = f64>) -> Self {
+    /// They join the problem's [own](crate::Problem::stops). The rate is evaluated on each step's own
+    /// side of a stop. Those outside the interval are ignored.
+    pub fn with_stops(self, times: impl IntoIterator<Item = f64>) -> Self {
         Self { stops: times.into_iter().collect(), ..self }
     }
 
@@ -178,6 +181,12 @@ impl From<f64> for Tolerance {
 impl From<Vec<f64>> for Tolerance {
     fn from(each: Vec<f64>) -> Self {
         Self(each)
+    }
+}
+
+impl From<&[f64]> for Tolerance {
+    fn from(each: &[f64]) -> Self {
+        Self(each.into())
     }
 }
 

@@ -1,10 +1,10 @@
 //! Equations as text: expressions and problem files, compiled to a discretized system.
 //!
-//! A [`Problem`] is a file that has been read, a [`Model`] is its discretization, and a [`Run`] gives
+//! A [`ProblemFile`] is a file that has been read, a [`Model`] is its discretization, and a [`Run`] gives
 //! its frames. Every [`Error`] in the input points at its place in the text.
 //!
 //! ```
-//! use duhamel_model::Problem;
+//! use duhamel_model::ProblemFile;
 //!
 //! let text = r#"
 //!     grid.x = { from = 0, to = "pi", n = 100, boundary = "dirichlet" }
@@ -12,7 +12,7 @@
 //!     fields.u = { rate = "kappa*dxx(u)", initial = "sin(x)", exact = "exp(-kappa*t)*sin(x)" }
 //!     time = { end = 1, save = [1] }
 //! "#;
-//! let model = Problem::parse(text, &[("kappa", "0.5")])?.discretize()?;
+//! let model = ProblemFile::parse(text, &[("kappa", "0.5")])?.discretize()?;
 //! let mut run = model.start()?;
 //! while let Some(frame) = run.next_frame()? {
 //!     assert!(model.deviations(&frame)[0].is_some_and(|error| error.max < 1e-4));
@@ -23,19 +23,25 @@
 mod error;
 mod file;
 mod formula;
-pub mod limits;
+mod limits;
 mod model;
-mod problem;
+mod problem_file;
 mod run;
 
+pub use duhamel_integrate as integrate;
 use duhamel_integrate::Method;
-use duhamel_pde::schemes;
+pub use duhamel_linalg as linalg;
+pub use duhamel_pde as pde;
 pub use error::{Error, Location};
 pub use model::{Deviation, Model};
-pub use problem::Problem;
+pub use problem_file::ProblemFile;
 pub use run::{Frame, Run, Snapshot};
 
 /// Every method that a problem file may name.
 pub fn methods() -> Vec<Method> {
-    Method::all().iter().cloned().chain([schemes::lod(), schemes::lax_wendroff()]).collect()
+    Method::all()
+        .iter()
+        .cloned()
+        .chain([pde::methods::lod(), pde::methods::lax_wendroff()])
+        .collect()
 }

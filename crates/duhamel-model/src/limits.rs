@@ -3,18 +3,18 @@
 //! [`Grid`](duhamel_pde::Grid) has its own limits on the number of points.
 
 /// Bytes in a problem file.
-pub const MAX_FILE_BYTES: usize = 1 << 24;
+pub(crate) const MAX_FILE_BYTES: usize = 1 << 24;
 /// Brackets, calls, signs and powers inside one another in one expression.
-pub const MAX_NESTING: usize = 64;
+pub(crate) const MAX_NESTING: usize = 64;
 /// Factors in one product, and arguments of `min` or `max`.
-pub const MAX_FACTORS: usize = 100;
+pub(crate) const MAX_FACTORS: usize = 100;
 /// Operations inside one another, once parameters are replaced by their expressions.
-pub const MAX_EXPANDED_DEPTH: usize = 200;
+pub(crate) const MAX_EXPANDED_DEPTH: usize = 200;
 /// Operations and operands in an expression, once parameters are replaced by their expressions.
-pub const MAX_EXPANDED_SIZE: usize = 100_000;
+pub(crate) const MAX_EXPANDED_SIZE: usize = 100_000;
 /// Operands handled in all, while the expressions of one file are written out.
-pub const MAX_EXPANSION_WORK: usize = 10_000_000;
+pub(crate) const MAX_EXPANSION_WORK: usize = 10_000_000;
 /// Fields in a problem.
-pub const MAX_FIELDS: usize = 1000;
+pub(crate) const MAX_FIELDS: usize = 1000;
 /// Frames to save.
-pub const MAX_FRAMES: usize = 10_000_000;
+pub(crate) const MAX_FRAMES: usize = 10_000_000;

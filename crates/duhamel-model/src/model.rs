@@ -2,15 +2,15 @@
 
 use duhamel_integrate::{Options, Solver};
 use duhamel_linalg::{C64, Euclidean, Reduction, Space};
-use duhamel_pde::{Item, System, Values};
+use duhamel_pde::{Item, System, Values, internal};
 
 use crate::file::Extras;
-use crate::{Error, Frame, Problem, Run, Snapshot};
+use crate::{Error, Frame, ProblemFile, Run, Snapshot};
 
-/// A [`Problem`] discretized in space, from which runs start.
+/// A [`ProblemFile`] discretized in space, from which runs start.
 #[derive(Debug)]
 pub struct Model {
-    problem: Problem,
+    problem: ProblemFile,
     system: System,
 }
 
@@ -25,16 +25,14 @@ pub struct Deviation {
 }
 
 impl Model {
-    pub(crate) fn new(problem: &Problem) -> Result<Self, Error> {
+    pub(crate) fn new(problem: &ProblemFile) -> Result<Self, Error> {
         for extras in &problem.extras {
             if let Some(file) = &extras.file {
                 return Err(extras
                     .blame(Item::Initial, Error::new(format!("`{file}` has not been loaded"))));
             }
             if let Some((exact, location)) = &extras.exact {
-                problem
-                    .grid()
-                    .check_formula(exact)
+                internal::check_formula(problem.grid(), exact)
                     .map_err(|error| location.error(format!("`exact`: {error}")))?;
             }
         }
@@ -44,7 +42,7 @@ impl Model {
     }
 
     /// The problem.
-    pub fn problem(&self) -> &Problem {
+    pub fn problem(&self) -> &ProblemFile {
         &self.problem
     }
 
@@ -59,10 +57,14 @@ impl Model {
     }
 
     fn options(&self) -> Options {
-        self.problem.time.options().stops(self.system.switching_times())
+        self.problem.time.options()
     }
 
-    /// A run at its start. A method that does not suit the problem is refused here.
+    /// A run at its start.
+    ///
+    /// # Errors
+    ///
+    /// If the initial values are not finite, or the method does not suit the problem.
     pub fn start(&self) -> Result<Run<'_>, Error> {
         let initial = self.system.initial_state(self.problem.time.start);
         let initial = initial.map_err(|error| self.problem.blame(error))?;
@@ -89,6 +91,10 @@ impl Model {
     }
 
     /// The run of this model that `snapshot` was taken of. It goes on as the unbroken run does.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Solver::restore`].
     pub fn resume(&self, snapshot: &Snapshot) -> Result<Run<'_>, Error> {
         Run::new(
             self,
@@ -113,18 +119,23 @@ impl Model {
             _ => None,
         };
         // Only the process that holds the entry knows of it.
-        let length = self.system.component_len();
-        let mut component = [culprit.map_or(-1.0, |entry| (entry / length) as f64)];
-        self.problem.grid().team().reduce(Reduction::Max, &mut component);
-        let name = || self.system.field_name(component[0] as usize * length);
-        let field = (component[0] >= 0.0).then(|| format!("the field `{}` ", name()));
+        let field = culprit.and_then(|entry| self.system.field_at(entry));
+        let mut index = [field.map_or(-1.0, |field| field.index() as f64)];
+        self.problem.grid().team().reduce(Reduction::Max, &mut index);
+        let name = self.problem.field_names().nth(index[0] as usize).filter(|_| index[0] >= 0.0);
+        let field = name.map(|name| format!("the field `{name}` "));
         Error::from_solver(format!("{}{error}", field.unwrap_or_default()), error)
     }
 }
 
 impl Deviation {
-    /// How far `values` are from `reference`, which has as many.
+    /// How far `values` are from `reference`, on the same grid.
+    ///
+    /// # Panics
+    ///
+    /// If their lengths differ.
     pub fn between(values: &Values, reference: &Values) -> Self {
+        assert_eq!(values.len(), reference.len(), "the values are on different grids");
         Self::in_space(&Euclidean, values, reference)
     }
 

@@ -62,6 +62,10 @@ impl<'a> Run<'a> {
     }
 
     /// Returns the next frame if the run has reached its time, and otherwise takes one step.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Solver::step`], with the name of the field at fault.
     pub fn advance(&mut self) -> Result<Option<Frame>, Error> {
         let next = self.model.problem().save_times().get(self.frames);
         let result = match next.filter(|&&time| time <= self.time()) {
@@ -85,6 +89,10 @@ impl<'a> Run<'a> {
     }
 
     /// Steps on to the next frame. After the last one it finishes the run and returns `None`.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`advance`](Self::advance).
     pub fn next_frame(&mut self) -> Result<Option<Frame>, Error> {
         while !self.is_done() {
             if let Some(frame) = self.advance()? {

@@ -15,7 +15,7 @@ fn single(grid: Grid, rate: impl FnOnce(Field) -> Expr) -> (Equations, Field) {
 
 /// uₜ = ∇·(κ∇u).
 pub fn heat(grid: Grid, kappa: impl Into<Expr>) -> (Equations, Field) {
-    single(grid, |u| div(grad(u) * kappa))
+    single(grid, |u| div(kappa.into() * grad(u)))
 }
 
 /// uₜ = αΔu + u − u³.
@@ -56,6 +56,6 @@ pub fn schroedinger(
 pub fn wave(grid: Grid, speed: impl Into<Expr>) -> (Equations, [Field; 2]) {
     let mut equations = Equations::new(grid);
     let [u, v] = ["u", "v"].map(|name| equations.add_field(name));
-    equations.set_rate(u, v).set_rate(v, div(grad(u) * speed.into().pow(2.0)));
+    equations.set_rate(u, v).set_rate(v, div(speed.into().pow(2.0) * grad(u)));
     (equations, [u, v])
 }

@@ -1,9 +1,9 @@
 //! A system of equations as it is written down.
 
-use duhamel_linalg::{C64, Team};
+use duhamel_linalg::Team;
 
 use crate::expr::{Expr, Leaf, Role, Uses};
-use crate::{Direction, Error, Grid, Item, Side};
+use crate::{Direction, Error, Grid, Item, Side, Values};
 
 /// Bounds the recursion over an initial formula that has those of other fields inside it.
 const MAX_INITIAL_DEPTH: usize = 400;
@@ -11,6 +11,13 @@ const MAX_INITIAL_DEPTH: usize = 400;
 /// An unknown of some [`Equations`]. In arithmetic it stands for its values.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Field(pub(crate) usize);
+
+impl Field {
+    /// Its place in the order in which fields were added, and so in [`System::values`](crate::System::values).
+    pub fn index(self) -> usize {
+        self.0
+    }
+}
 
 impl From<Field> for Expr {
     fn from(field: Field) -> Self {
@@ -38,81 +45,6 @@ impl Condition {
     /// a·u + b·∂u/∂n = g.
     pub fn robin(a: impl Into<Expr>, b: impl Into<Expr>, g: impl Into<Expr>) -> Self {
         Self([a.into(), b.into(), g.into()])
-    }
-}
-
-/// The values of one field in C order: at all points of a grid, or at a process's own.
-#[derive(Clone, Debug, PartialEq)]
-pub enum Values {
-    /// Those of a real field.
-    Real(Vec<f64>),
-    /// Those of a complex field.
-    Complex(Vec<C64>),
-}
-
-impl Values {
-    /// The number of values.
-    pub fn len(&self) -> usize {
-        match self {
-            Self::Real(values) => values.len(),
-            Self::Complex(values) => values.len(),
-        }
-    }
-
-    /// Whether there are none.
-    pub fn is_empty(&self) -> bool {
-        self.len() == 0
-    }
-
-    /// The values, if they are real.
-    pub fn as_real(&self) -> Option<&[f64]> {
-        match self {
-            Self::Real(values) => Some(values),
-            Self::Complex(_) => None,
-        }
-    }
-
-    /// Each value as a complex number.
-    pub fn iter(&self) -> impl ExactSizeIterator<Item = C64> + '_ {
-        (0..self.len()).map(|k| match self {
-            Self::Real(values) => values[k].into(),
-            Self::Complex(values) => values[k],
-        })
-    }
-
-    /// The values on `onto`, interpolated from these on `grid` by [`Grid::resample`].
-    pub fn resample(&self, grid: &Grid, onto: &Grid) -> Result<Self, Error> {
-        match self {
-            Self::Real(values) => grid.resample(values, onto).map(Self::Real),
-            Self::Complex(values) => grid.resample(values, onto).map(Self::Complex),
-        }
-    }
-
-    /// Drops the values at the points of other processes, if these are all of a distributed grid's.
-    fn keep_own(&mut self, grid: &Grid) {
-        if self.len() == grid.points() && grid.cut().is_some() {
-            match self {
-                Self::Real(values) => *values = values[grid.own_points()].into(),
-                Self::Complex(values) => *values = values[grid.own_points()].into(),
-            }
-        }
-    }
-
-    /// The real parts, followed by the imaginary parts if there are any.
-    pub(crate) fn into_parts(self) -> Vec<f64> {
-        match self {
-            Self::Real(values) => values,
-            Self::Complex(z) => z.iter().map(|z| z.re).chain(z.iter().map(|z| z.im)).collect(),
-        }
-    }
-
-    /// From the real parts, followed by the imaginary parts if there are any.
-    pub(crate) fn from_parts(parts: Vec<f64>, is_complex: bool) -> Self {
-        if !is_complex {
-            return Self::Real(parts);
-        }
-        let (re, im) = parts.split_at(parts.len() / 2);
-        Self::Complex(re.iter().zip(im).map(|(&re, &im)| C64::new(re, im)).collect())
     }
 }
 
@@ -158,7 +90,11 @@ impl Equations {
     }
 
     /// Moves the equations to another grid on the same domain, resampling given initial values.
-    pub fn on_grid(mut self, grid: Grid) -> Result<Self, Error> {
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Grid::resample`].
+    pub fn with_grid(mut self, grid: Grid) -> Result<Self, Error> {
         for field in &mut self.fields {
             if let Initial::Values(values) = &mut field.initial {
                 *values = values.resample(&self.grid, &grid)?;
@@ -169,6 +105,10 @@ impl Equations {
 
     /// The same equations on the [distributed](Grid::distributed) grid. Of initial values that have
     /// been given for the whole grid, each process keeps its own.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Grid::distributed`].
     pub fn distributed(mut self, team: &Team) -> Result<Self, Error> {
         self.grid = self.grid.distributed(team)?;
         for field in &mut self.fields {

@@ -13,6 +13,7 @@ pub enum Error {
     Invalid(String),
     /// Something given for one field cannot be discretized.
     #[error("{item} of `{field}`: {reason}")]
+    #[non_exhaustive]
     Field {
         /// The field's name.
         field: String,

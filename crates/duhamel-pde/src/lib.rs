@@ -2,11 +2,11 @@
 //!
 //! Write [`Equations`] on a [`Grid`] with the functions of [`expr`]. A [`System`] discretizes them
 //! and finds their linear part, its diagonal form and the exact Jacobian, so that the solver of
-//! `duhamel-integrate` can choose a method.
+//! [`integrate`] can choose a method.
 //!
 //! ```
-//! use duhamel_integrate::{Options, solve};
 //! use duhamel_pde::expr::{cos, laplace, x};
+//! use duhamel_pde::integrate::{Options, solve};
 //! use duhamel_pde::{Axis, Direction, Ends, Equations, Grid, Scheme, System};
 //!
 //! let axis = Axis::new(0.0..std::f64::consts::PI, 200, Ends::Neumann);
@@ -27,12 +27,18 @@ mod error;
 mod eval;
 pub mod expr;
 mod grid;
+#[doc(hidden)]
+pub mod internal;
+pub mod methods;
 mod operator;
-pub mod schemes;
 mod system;
+mod values;
 
-pub use equations::{Condition, Equations, Field, Values};
+pub use duhamel_integrate as integrate;
+pub use duhamel_linalg as linalg;
+pub use equations::{Condition, Equations, Field};
 pub use error::{Error, Item};
 pub use grid::{Axis, Direction, Ends, Grid, Scheme, Side};
 pub use operator::Linearization;
 pub use system::System;
+pub use values::Values;

@@ -2,13 +2,16 @@
 
 mod catalogue;
 mod conditions;
+mod family;
 mod phi;
 mod tableau;
 pub(crate) mod tables;
 
+use std::borrow::Cow;
 use std::fmt;
 use std::str::FromStr;
 
+pub use self::family::{Adaptivity, Family};
 pub(crate) use self::phi::PhiTerm;
 pub use self::phi::{Phi, phi};
 pub use self::tableau::Tableau;
@@ -19,6 +22,9 @@ use self::tables::splitting::Splitting;
 use crate::Error;
 
 /// A time integrator. The default is `auto`, which chooses one from the facts of the problem.
+///
+/// Parse a name from [`all`](Self::all), or use a constructor. Sweeps, iterations and the order of a
+/// Taylor series or custom step run from 1 to 20; a solver refuses any other.
 ///
 /// ```
 /// use duhamel_integrate::{Adaptivity, Family, Method};
@@ -33,6 +39,7 @@ pub struct Method {
     name: String,
     order: usize,
     stiff_order: Option<usize>,
+    description: Cow<'static, str>,
     pub(crate) recipe: Recipe,
 }
 
@@ -55,18 +62,23 @@ pub(crate) enum Recipe {
         two_sided: bool,
         iterations: Option<usize>,
     },
-    Scheme,
+    Custom,
 }
 
 impl Method {
     /// The most sweeps, iterations or Taylor terms in a step.
-    pub const MAX_ITERATIONS: usize = 20;
+    pub(crate) const MAX_ITERATIONS: usize = 20;
 
     fn new(name: impl Into<String>, order: usize, recipe: Recipe) -> Self {
-        Self { name: name.into(), order, stiff_order: None, recipe }
+        Self { name: name.into(), order, stiff_order: None, description: Cow::default(), recipe }
     }
 
-    /// The method of a tableau, if its shape is sound. See [`Tableau::stiff_order`] for its order.
+    /// The method of a tableau. See [`Tableau::stiff_order`] for its order on stiff problems.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Invalid`] if the tableau has the wrong shape or exceeds its limits, if its weights
+    /// are not a quadrature rule of the stated order, or if its estimate is always zero.
     pub fn exponential(tableau: Tableau) -> Result<Self, Error> {
         tableau.validate()?;
         Ok(Self::from_tableau(tableau))
@@ -99,7 +111,7 @@ impl Method {
     /// number of `iterations`, up to 6.
     ///
     /// With `None` it stops when an iterate differs from the one before by no more than the
-    /// tolerance in any component, and gives up after [`MAX_ITERATIONS`](Self::MAX_ITERATIONS).
+    /// tolerance in any component, and gives up after 20.
     pub fn iter_one(iterations: Option<usize>) -> Self {
         let order = iterations.map_or(6, |count| count.min(6));
         Self::new("iter-one", order, Recipe::Iterative { two_sided: false, iterations })
@@ -111,14 +123,24 @@ impl Method {
         Self::new("iter-two", order, Recipe::Iterative { two_sided: true, iterations })
     }
 
-    /// The problem's own one-step [scheme](crate::Problem::scheme) of this name and order.
-    pub fn scheme(name: impl Into<String>, order: usize) -> Self {
-        Self::new(name, order, Recipe::Scheme)
+    /// The method of this name and order whose step the problem [brings](crate::Problem::custom_step).
+    pub fn custom(name: impl Into<String>, order: usize) -> Self {
+        Self::new(name, order, Recipe::Custom)
     }
 
     /// The name that [`Display`](fmt::Display) writes. [`FromStr`] reads those of [`all`](Self::all).
     pub fn name(&self) -> &str {
         &self.name
+    }
+
+    /// The same method with another [`description`](Self::description).
+    pub fn with_description(self, description: impl Into<Cow<'static, str>>) -> Self {
+        Self { description: description.into(), ..self }
+    }
+
+    /// The source of the method and what to know of it, in a sentence or two. It may be empty.
+    pub fn description(&self) -> &str {
+        &self.description
     }
 
     /// The family.
@@ -136,7 +158,7 @@ impl Method {
             Recipe::DeferredCorrection { .. } => Family::DeferredCorrection,
             Recipe::Taylor => Family::Taylor,
             Recipe::Iterative { .. } => Family::IterativeSplitting,
-            Recipe::Scheme => Family::Scheme,
+            Recipe::Custom => Family::Custom,
         }
     }
 
@@ -169,7 +191,7 @@ impl Method {
         let count = match self.recipe {
             Recipe::DeferredCorrection { sweeps, .. } => sweeps,
             Recipe::Iterative { iterations: Some(iterations), .. } => iterations,
-            Recipe::Taylor | Recipe::Scheme => self.order,
+            Recipe::Taylor | Recipe::Custom => self.order,
             _ => 1,
         };
         let message = "the order, or the number of sweeps or iterations, must be from 1 to 20";
@@ -183,7 +205,7 @@ impl Method {
 
 impl Default for Method {
     fn default() -> Self {
-        Self::new("auto", 0, Recipe::Auto)
+        Self::new("auto", 0, Recipe::Auto).with_description("Chosen from the facts of the problem.")
     }
 }
 
@@ -197,87 +219,7 @@ impl FromStr for Method {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self, Error> {
-        if name == "auto" {
-            return Ok(Self::default());
-        }
         let found = Self::all().iter().find(|method| method.name == name);
         found.cloned().ok_or_else(|| Error::UnknownMethod(name.to_owned()))
-    }
-}
-
-/// A kind of [`Method`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Family {
-    /// The automatic choice.
-    Auto,
-    /// Exact in the linear part of a semilinear problem, and explicit in the rest.
-    ExponentialRungeKutta,
-    /// The same, from the rates of earlier steps.
-    ExponentialMultistep,
-    /// Exact in the Jacobian of each step. This includes the EPIRK methods.
-    ExponentialRosenbrock,
-    /// The flows of the parts, in turn.
-    Splitting,
-    /// A fixed-point iteration between two parts.
-    IterativeSplitting,
-    /// Sweeps of a first-order method towards a collocation solution.
-    DeferredCorrection,
-    /// Implicit in the first part and explicit in the rest.
-    ImexRungeKutta,
-    /// The same, from the states and rates of earlier steps.
-    ImexMultistep,
-    /// Diagonally implicit in the whole rate.
-    ImplicitRungeKutta,
-    /// Explicit in the whole rate.
-    ExplicitRungeKutta,
-    /// A truncated Taylor series.
-    Taylor,
-    /// A scheme that the problem brings.
-    Scheme,
-}
-
-impl fmt::Display for Family {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::Auto => "automatic",
-            Self::ExponentialRungeKutta => "exponential Runge-Kutta",
-            Self::ExponentialMultistep => "exponential multistep",
-            Self::ExponentialRosenbrock => "exponential Rosenbrock",
-            Self::Splitting => "splitting",
-            Self::IterativeSplitting => "iterative splitting",
-            Self::DeferredCorrection => "deferred correction",
-            Self::ImexRungeKutta => "IMEX Runge-Kutta",
-            Self::ImexMultistep => "IMEX multistep",
-            Self::ImplicitRungeKutta => "implicit Runge-Kutta",
-            Self::ExplicitRungeKutta => "explicit Runge-Kutta",
-            Self::Taylor => "Taylor",
-            Self::Scheme => "grid scheme",
-        })
-    }
-}
-
-/// How a [`Method`] controls its step.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Adaptivity {
-    /// As the method that `auto` chooses does.
-    Automatic,
-    /// By an embedded method of this order.
-    Embedded(usize),
-    /// By comparing one step with two of half the size.
-    StepDoubling,
-    /// It does not, and needs [`Options::step`](crate::Options::step).
-    FixedStep,
-}
-
-impl fmt::Display for Adaptivity {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Automatic => f.pad("adaptive"),
-            Self::Embedded(order) => f.pad(&format!("embedded, order {order}")),
-            Self::StepDoubling => f.pad("step doubling"),
-            Self::FixedStep => f.pad("fixed step only"),
-        }
     }
 }

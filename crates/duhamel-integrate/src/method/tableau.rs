@@ -7,6 +7,7 @@ use crate::Error;
 ///
 /// Stage 1 is the state u. Each later stage, and the weights, are a row with one entry for each
 /// stage before; entries left out at the end are zero. The constructor says what a row means.
+/// There may be 16 stages, with entries up to φ₇.
 ///
 /// ```
 /// use duhamel_integrate::{Method, Tableau, phi};
@@ -21,6 +22,7 @@ use crate::Error;
 /// # Ok::<(), duhamel_integrate::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
+#[must_use]
 pub struct Tableau {
     pub(crate) name: String,
     pub(crate) order: usize,
@@ -60,9 +62,9 @@ impl Row {
 
 impl Tableau {
     /// The most stages in a tableau.
-    pub const MAX_STAGES: usize = 16;
+    pub(crate) const MAX_STAGES: usize = 16;
     /// The highest k of a φₖ in a tableau.
-    pub const MAX_PHI: usize = 7;
+    pub(crate) const MAX_PHI: usize = 7;
 
     /// A Runge–Kutta method of classical order `order` for u′ = Au + g, in Butcher's form: the row
     /// (c, a) is exp(chA)u + hΣⱼ aⱼ(hA)Gⱼ, where Gⱼ is g at stage j.
@@ -151,6 +153,24 @@ impl Tableau {
             let consistent = past || (row.entry(0).eval(0.0) - row.node).abs() < 1e-12;
             Error::check(consistent, "at z = 0, each row of a tableau must add up to its node")?;
         }
-        Ok(())
+        let message = "the weights of the tableau do not have the order that it states";
+        Error::check(self.integrates_powers(&self.weights, self.order), message)?;
+        let Some((order, embedded)) = &self.embedded else { return Ok(()) };
+        let message = "the embedded row does not have the order that it states";
+        Error::check(self.integrates_powers(embedded, *order), message)?;
+        let differs = |j| !(self.weights.entry(j) - embedded.entry(j)).terms().is_empty();
+        Error::check((0..=columns).any(differs), "the embedded row equals the weights")
+    }
+
+    /// Whether `weights` solve u′ = tᵏ exactly for each k below `order`, as that order requires.
+    fn integrates_powers(&self, weights: &Row, order: usize) -> bool {
+        // The linearisation of a Rosenbrock method takes care of k = 1.
+        let first = if self.form == Form::Rosenbrock { 2 } else { 1 };
+        let nodes = || self.stages.iter().map(|stage| stage.node).chain([1.0]);
+        (first..order).all(|k| {
+            let entries = weights.entries.iter().skip(1).zip(nodes());
+            let sum: f64 = entries.map(|(b, c)| b.eval(0.0) * c.powf(k as f64)).sum();
+            (sum * (k as f64 + 1.0) - 1.0).abs() < 1e-9
+        })
     }
 }

@@ -61,7 +61,7 @@ impl<'a, T: Scalar> FnProblem<'a, T> {
     }
 
     /// States that F is [pointwise](Problem::pointwise_fields) in this many fields.
-    pub fn pointwise(self, fields: usize) -> Self {
+    pub fn with_pointwise_fields(self, fields: usize) -> Self {
         Self { fields: Some(fields), ..self }
     }
 

@@ -60,6 +60,14 @@ impl<T: Scalar> Problem<T> for SemilinearProblem<'_, T> {
         self.rest.as_ref().is_none_or(|rest| rest.is_autonomous())
     }
 
+    fn is_diffusive(&self) -> bool {
+        self.rest.as_ref().is_some_and(|rest| rest.is_diffusive())
+    }
+
+    fn stops(&self) -> Vec<f64> {
+        self.rest.iter().flat_map(|rest| rest.stops()).collect()
+    }
+
     fn time_derivative(&self, t: f64, u: &[T], out: &mut [T]) -> bool {
         self.rest.as_ref().is_some_and(|rest| rest.time_derivative(t, u, out))
     }
@@ -78,8 +86,8 @@ impl<T: Scalar> Problem<T> for SemilinearProblem<'_, T> {
 /// let growth = SemilinearProblem::linear(SparseMatrix::from_dense(1, &[1.0])?);
 /// let crowding = FnProblem::new(1, |_, u: &[f64], rate| rate[0] = -u[0] * u[0])
 ///     .with_exact_flow(|_, h, u| u[0] /= 1.0 + h * u[0]);
-/// let logistic = SplitProblem::new(growth).then(crowding);
-/// let options = Options::default().method("strang".parse()?).step(0.01);
+/// let logistic = SplitProblem::new(growth).with_part(crowding);
+/// let options = Options::default().with_method("strang".parse()?).with_step(0.01);
 /// let solution = solve(&logistic, &[0.5], &[0.0, 1.0], &options)?;
 /// assert!((solution.last()[0] - 1.0 / (1.0 + (-1.0_f64).exp())).abs() < 1e-5);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
@@ -97,7 +105,7 @@ impl<'a, T: Scalar> SplitProblem<'a, T> {
     }
 
     /// Adds a part.
-    pub fn then(mut self, part: impl Problem<T> + 'a) -> Self {
+    pub fn with_part(mut self, part: impl Problem<T> + 'a) -> Self {
         self.parts.push(Box::new(part));
         self
     }
@@ -131,6 +139,18 @@ impl<T: Scalar> Problem<T> for SplitProblem<'_, T> {
 
     fn is_autonomous(&self) -> bool {
         self.parts.iter().all(|part| part.is_autonomous())
+    }
+
+    fn is_stiff(&self) -> bool {
+        self.parts.iter().any(|part| part.is_stiff())
+    }
+
+    fn is_diffusive(&self) -> bool {
+        self.parts.iter().any(|part| part.is_diffusive())
+    }
+
+    fn stops(&self) -> Vec<f64> {
+        self.parts.iter().flat_map(|part| part.stops()).collect()
     }
 
     fn time_derivative(&self, t: f64, u: &[T], out: &mut [T]) -> bool {

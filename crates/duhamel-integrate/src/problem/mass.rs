@@ -59,7 +59,11 @@ impl<T: Scalar> Mass<T> {
 }
 
 impl<'a, T: Scalar> MassProblem<'a, T> {
-    /// The problem with M = `mass`, whose F is the rate of `right_side`. A singular M is an error.
+    /// The problem with M = `mass`, whose F is the rate of `right_side`.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Invalid`] if M is singular, or the sizes differ.
     pub fn new(mass: SparseMatrix<T>, right_side: &'a dyn Problem<T>) -> Result<Self, Error> {
         right_side.validate()?;
         Error::check_size("the mass matrix", right_side.dim(), mass.dim())?;
@@ -109,6 +113,14 @@ impl<T: Scalar> Problem<T> for MassProblem<'_, T> {
 
     fn is_stiff(&self) -> bool {
         self.right_side.is_stiff()
+    }
+
+    fn is_diffusive(&self) -> bool {
+        self.right_side.is_diffusive()
+    }
+
+    fn stops(&self) -> Vec<f64> {
+        self.right_side.stops()
     }
 
     fn jacobian(&self) -> Option<Box<dyn Jacobian<T> + '_>> {

@@ -1,8 +1,11 @@
 //! The contract between an equation and the methods that advance it.
 
+mod borrowed;
 mod closure;
 mod forms;
 mod mass;
+
+use std::fmt;
 
 use duhamel_linalg::{Euclidean, Operator, Scalar, Space};
 
@@ -21,6 +24,9 @@ pub use mass::MassProblem;
 /// The solver converts between the forms. A semilinear problem has the parts Au and g, a list of
 /// parts whose first is semilinear is semilinear, and the Jacobian of either is the sum of its
 /// terms' Jacobians.
+#[diagnostic::on_unimplemented(
+    note = "a closure becomes a problem with `FnProblem::new(dim, rate)`"
+)]
 pub trait Problem<T: Scalar>: Sync {
     /// The length of the state: of this process's part, if it is spread over several.
     fn dim(&self) -> usize;
@@ -47,6 +53,17 @@ pub trait Problem<T: Scalar>: Sync {
     /// Automatic choices then skip the attempt to treat it explicitly.
     fn is_stiff(&self) -> bool {
         false
+    }
+
+    /// For a part: whether it holds a discretized diffusion, whose backward flow is ill-posed.
+    /// Splittings with negative steps refuse it.
+    fn is_diffusive(&self) -> bool {
+        false
+    }
+
+    /// The times at which F jumps or has a kink, in any order. A step ends at each.
+    fn stops(&self) -> Vec<f64> {
+        Vec::new()
     }
 
     /// A new workspace for ∂F/∂u. Without one, finite differences take its place.
@@ -98,9 +115,9 @@ pub trait Problem<T: Scalar>: Sync {
         None
     }
 
-    /// A new instance of a one-step scheme of this problem's own, for
-    /// [`Method::scheme`](crate::Method::scheme).
-    fn scheme(&self, name: &str) -> Option<Scheme<'_, T>> {
+    /// A new instance of the step that [`Method::custom`](crate::Method::custom) has named, if the
+    /// problem offers it.
+    fn custom_step(&self, name: &str) -> Option<CustomStep<'_, T>> {
         let _ = name;
         None
     }
@@ -133,6 +150,12 @@ impl<'a, T: Scalar> Semilinear<'a, T> {
     }
 }
 
+impl<T> fmt::Debug for Semilinear<'_, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Semilinear").field("has_rest", &self.rest.is_some()).finish_non_exhaustive()
+    }
+}
+
 /// How a splitting method advances one part.
 ///
 /// The numerical flows take adaptive steps of their own, well within the solver's tolerance.
@@ -153,7 +176,34 @@ pub enum Flow<'a, T> {
     Implicit,
 }
 
+impl<T> fmt::Debug for Flow<'_, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Auto => "Auto",
+            Self::Exact(_) => "Exact(..)",
+            Self::Exponential => "Exponential",
+            Self::Explicit => "Explicit",
+            Self::Implicit => "Implicit",
+        })
+    }
+}
+
+/// Implements `Debug` for problems, whose closures and operators have nothing to show.
+macro_rules! debug_by_dim {
+    ($($problem:ident),*) => {$(
+        impl<T: Scalar> fmt::Debug for $problem<'_, T> {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.debug_struct(stringify!($problem)).field("dim", &self.dim()).finish_non_exhaustive()
+            }
+        }
+    )*};
+}
+
+debug_by_dim!(FnProblem, SemilinearProblem, SplitProblem, MassProblem);
+
 pub(crate) type ExactFlow<'a, T> = dyn Fn(f64, T, &mut [T]) + Sync + 'a;
 
 /// A function (t, h, u) that takes one step, from u at time t to t + h, and keeps no history.
-pub type Scheme<'a, T> = Box<dyn FnMut(f64, f64, &mut [T]) + Send + 'a>;
+///
+/// If it cannot take the step it leaves NaN in u, which shrinks an adaptive step.
+pub type CustomStep<'a, T> = Box<dyn FnMut(f64, f64, &mut [T]) + Send + 'a>;

@@ -1,5 +1,7 @@
 //! Finding the times at which a function of the state changes sign.
 
+use std::fmt;
+
 use duhamel_linalg::Scalar;
 
 use super::Solver;
@@ -10,24 +12,18 @@ type Condition<'a, T> = dyn Fn(f64, &[T]) -> f64 + 'a;
 /// A function of (t, u) whose zeros are wanted.
 ///
 /// Its sign is looked at four times in each step. Two zeros closer together than that may be missed;
-/// [`Options::max_step`](crate::Options::max_step) bounds the gap.
+/// [`Options::with_max_step`](crate::Options::with_max_step) bounds the gap.
 pub struct Event<'a, T> {
     condition: Box<Condition<'a, T>>,
-    direction: Direction,
+    counts_rises: bool,
+    counts_falls: bool,
     pub(super) is_terminal: bool,
 }
 
-/// Which changes of sign count.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Direction {
-    /// Both.
-    #[default]
-    Any,
-    /// From negative to zero or positive.
-    Rising,
-    /// From positive to zero or negative.
-    Falling,
+impl<T> fmt::Debug for Event<'_, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Event").field("is_terminal", &self.is_terminal).finish_non_exhaustive()
+    }
 }
 
 /// An [`Event`] that has happened.
@@ -45,12 +41,22 @@ pub struct Crossing<T> {
 impl<'a, T> Event<'a, T> {
     /// The event that `condition`(t, u) changes sign. A zero at the start is not one.
     pub fn new(condition: impl Fn(f64, &[T]) -> f64 + 'a) -> Self {
-        Self { condition: Box::new(condition), direction: Direction::Any, is_terminal: false }
+        Self {
+            condition: Box::new(condition),
+            counts_rises: true,
+            counts_falls: true,
+            is_terminal: false,
+        }
     }
 
-    /// Counts only the changes in this direction.
-    pub fn direction(self, direction: Direction) -> Self {
-        Self { direction, ..self }
+    /// Counts only the changes from negative to zero or positive.
+    pub fn rising(self) -> Self {
+        Self { counts_rises: true, counts_falls: false, ..self }
+    }
+
+    /// Counts only the changes from positive to zero or negative.
+    pub fn falling(self) -> Self {
+        Self { counts_rises: false, counts_falls: true, ..self }
     }
 
     /// Makes [`solve_with_events`](crate::solve_with_events) end at this event.
@@ -59,13 +65,17 @@ impl<'a, T> Event<'a, T> {
     }
 
     fn happens_between(&self, before: f64, after: f64) -> bool {
-        (before < 0.0 && after >= 0.0 && self.direction != Direction::Falling)
-            || (before > 0.0 && after <= 0.0 && self.direction != Direction::Rising)
+        (before < 0.0 && after >= 0.0 && self.counts_rises)
+            || (before > 0.0 && after <= 0.0 && self.counts_falls)
     }
 }
 
 impl<T: Scalar> Solver<'_, T> {
     /// The `events` that happened in the last step, in order of time.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`interpolate`](Self::interpolate).
     pub fn crossings(&mut self, events: &[Event<'_, T>]) -> Result<Vec<Crossing<T>>, Error> {
         const LOOKS: u8 = 4;
         let mut crossings = Vec::new();

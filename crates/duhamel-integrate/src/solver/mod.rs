@@ -14,7 +14,7 @@ use duhamel_linalg::Scalar;
 
 use self::auto::Watch;
 use self::clock::{Clock, Schedule, Stride};
-pub use self::event::{Crossing, Direction, Event};
+pub use self::event::{Crossing, Event};
 pub use self::snapshot::Snapshot;
 pub use self::solution::{Solution, solve, solve_with_events};
 use crate::method::Recipe;
@@ -56,6 +56,11 @@ pub struct Solver<'a, T: Scalar> {
 
 impl<'a, T: Scalar> Solver<'a, T> {
     /// A run over the `interval` of time, from the `initial` state at its start.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Invalid`] if the sizes, times or options do not fit together, and
+    /// [`Error::Unsuitable`] if the method does not apply to the problem.
     pub fn new(
         problem: &'a dyn Problem<T>,
         initial: &[T],
@@ -89,7 +94,8 @@ impl<'a, T: Scalar> Solver<'a, T> {
         Error::check(is_ordered, "the times must be finite, and the end not before the start")?;
         options.validate::<T>(term.dim)?;
         options.method.validate()?;
-        let schedule = Schedule::new([start, end], options, term.is_autonomous())?;
+        let mut schedule = Schedule::new([start, end], options, term.is_autonomous())?;
+        schedule.add_stops(start, &problem.stops());
         let accuracy = Accuracy::new(term.space, options.tolerances::<T>());
         let (mut method, mut watch, mut engine) =
             (options.method.clone(), None, options.engine_choice());
@@ -186,6 +192,10 @@ impl<'a, T: Scalar> Solver<'a, T> {
     }
 
     /// Takes one accepted step, unless the run is done.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Failed`] if no step meets the tolerance. The solver keeps its last good state.
     pub fn step(&mut self) -> Result<(), Error> {
         if self.is_done() {
             return Ok(());
@@ -203,6 +213,10 @@ impl<'a, T: Scalar> Solver<'a, T> {
     /// Sets `out` to the solution at a time `t` in the [last step](Self::last_step).
     ///
     /// An exponential method evaluates its φ-functions there. Any other takes a shorter step.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Invalid`] for any other time or a wrong length, and [`Error::Failed`] as for a step.
     pub fn interpolate(&mut self, t: f64, out: &mut [T]) -> Result<(), Error> {
         Error::check_size("the output", self.term.dim, out.len())?;
         Error::check(self.last_step().contains(&t), "the time lies outside the last step")?;
@@ -221,6 +235,10 @@ impl<'a, T: Scalar> Solver<'a, T> {
     }
 
     /// Steps on until the time `t` is covered, and sets `out` to the solution there.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`step`](Self::step) and [`interpolate`](Self::interpolate).
     pub fn advance_to(&mut self, t: f64, out: &mut [T]) -> Result<(), Error> {
         Error::check(t <= self.end(), "the time lies beyond the end")?;
         while self.time() < t {

@@ -42,6 +42,11 @@ impl<T> Solution<T> {
 }
 
 /// Solves from `initial` at the first of the ascending `times`, and returns the state at each.
+///
+/// # Errors
+///
+/// [`Error::Invalid`] unless there are two or more times in order, and those of [`Solver::new`] and
+/// [`Solver::step`].
 pub fn solve<T: Scalar>(
     problem: &dyn Problem<T>,
     initial: &[T],
@@ -54,7 +59,7 @@ pub fn solve<T: Scalar>(
 /// As [`solve`], and finds the `events` on the way.
 ///
 /// An exponential method may cross many swings of a linear problem in one step, so here the default
-/// of [`Options::max_step`] is a hundredth of the interval.
+/// of [`Options::with_max_step`] is a hundredth of the interval.
 ///
 /// ```
 /// use duhamel_integrate::{Event, FnProblem, Options, solve_with_events};
@@ -73,8 +78,8 @@ pub fn solve_with_events<T: Scalar>(
     events: &[Event<'_, T>],
 ) -> Result<Solution<T>, Error> {
     Error::check(
-        !times.is_empty() && times.is_sorted(),
-        "there must be times, in ascending order",
+        times.len() >= 2 && times.is_sorted(),
+        "the times must be the start and at least one more, in ascending order",
     )?;
     let (start, end, mut options) = (times[0], times[times.len() - 1], options.clone());
     if !events.is_empty() && end > start {

@@ -112,10 +112,10 @@ fn build<'a, T: Scalar>(term: &Term<'a, T>, setup: Setup<'_>) -> Result<Boxed<'a
         &Recipe::Iterative { two_sided, iterations } => {
             iterative::build(term, two_sided, iterations, setup)?
         }
-        Recipe::Scheme => {
-            let scheme = term.single().and_then(|problem| problem.scheme(method.name()));
-            let missing = || method.unsuitable("the problem does not offer this scheme");
-            Box::new(scheme.ok_or_else(missing)?)
+        Recipe::Custom => {
+            let step = term.single().and_then(|problem| problem.custom_step(method.name()));
+            let missing = || method.unsuitable("the problem does not offer it");
+            Box::new(step.ok_or_else(missing)?)
         }
     })
 }

@@ -4,7 +4,7 @@ use duhamel_linalg::{Operator, Scalar, vector};
 
 use super::{Point, Setup, Step, Stepper};
 use crate::toolkit::{Context, Linearization, Propagator, Term, assign, sized, time_derivative};
-use crate::{Cause, Error, Method, Scheme};
+use crate::{Cause, CustomStep, Error, Method};
 
 /// u ← exp(hA)u.
 pub struct Exact<'a, T: Scalar> {
@@ -107,7 +107,7 @@ impl<T: Scalar> Stepper<T> for Taylor<'_, T> {
     }
 }
 
-impl<T: Scalar> Stepper<T> for Scheme<'_, T> {
+impl<T: Scalar> Stepper<T> for CustomStep<'_, T> {
     fn step(
         &mut self,
         _: &mut Context<'_, T>,

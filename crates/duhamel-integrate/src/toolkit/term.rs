@@ -55,7 +55,7 @@ impl<'a, T: Scalar> Term<'a, T> {
         if let Some(linear) = self.linear {
             return Ok(Some((linear, self.with(None, self.problems.clone())?)));
         }
-        let Some((first, others)) = self.problems.split_first() else { return Ok(None) };
+        let Some((&first, others)) = self.problems.split_first() else { return Ok(None) };
         let (linear, mut problems) = match first.semilinear() {
             Some(form) => (Some(form.linear), Vec::from_iter(form.rest)),
             None => (None, first.parts()),
@@ -109,6 +109,10 @@ impl<'a, T: Scalar> Term<'a, T> {
 
     pub fn is_stiff(&self) -> bool {
         self.problems.iter().any(|problem| problem.is_stiff())
+    }
+
+    pub fn is_diffusive(&self) -> bool {
+        self.problems.iter().any(|problem| problem.is_diffusive())
     }
 
     pub fn flow(&self) -> Flow<'a, T> {

@@ -36,7 +36,7 @@ fn check_default(
 
 /// The states from a method with no φ-functions, whose steps end at the `times`.
 fn reference(problem: &dyn Problem<f64>, start: &[f64], times: &[f64]) -> Vec<Vec<f64>> {
-    let options = named("esdirk436").rtol(1e-13).atol(1e-14).stops(times.to_vec());
+    let options = named("esdirk436").with_rtol(1e-13).with_atol(1e-14).with_stops(times.to_vec());
     solve(problem, start, times, &options).unwrap().states().to_vec()
 }
 
@@ -70,7 +70,8 @@ fn on_robertsons_kinetics() {
 fn a_tolerance_far_above_the_intermediate_species_does_not_derail_the_kinetics() {
     for k in 0..60 {
         let tolerance = 1e-2 * 0.9_f64.powi(k);
-        let options = [within(tolerance), within(tolerance).first_step(1e-5 * 1.2_f64.powi(k))];
+        let options =
+            [within(tolerance), within(tolerance).with_first_step(1e-5 * 1.2_f64.powi(k))];
         for options in options {
             let solution = solve(&robertson(), &[1.0, 0.0, 0.0], &[0.0, 40.0], &options).unwrap();
             assert!((solution.last()[0] - 0.715_827).abs() < 3.0 * tolerance, "{options:?}");
@@ -94,7 +95,7 @@ fn nor_does_it_while_auto_still_takes_the_kinetics_explicitly() {
 #[test]
 fn on_a_brusselator() {
     let ((problem, start), times) = (brusselator(32), evenly(10.0, 37));
-    let options = named("dopri5").rtol(1e-13).atol(1e-13).stops(times.clone());
+    let options = named("dopri5").with_rtol(1e-13).with_atol(1e-13).with_stops(times.clone());
     let expected = solve(&problem, &start, &times, &options).unwrap();
     check_default(&problem, &times, expected.states(), 800);
 }
@@ -108,7 +109,7 @@ fn every_one_step_method_adapts_and_interpolates() {
     for method in Method::all().iter().filter(|method| method.adaptivity() != Adaptivity::FixedStep)
     {
         let tolerance = if method.order() == Some(1) { 1e-4 } else { 1e-7 };
-        let options = within(tolerance).method(method.clone());
+        let options = within(tolerance).with_method(method.clone());
         let solution = solve(&problem, &[1.0.into(), 0.5.into()], &times, &options).unwrap();
         let states: Vec<Vec<f64>> =
             solution.states().iter().map(|u| u.iter().map(|z| z.re).collect()).collect();
@@ -121,8 +122,13 @@ fn every_one_step_method_adapts_and_interpolates() {
 #[test]
 fn dense_output_has_its_order() {
     let exact = |t| {
-        solve(&spiral(), &SPIRAL_START, &[0.0, t], &within(1e-14).method("dopri5".parse().unwrap()))
-            .unwrap()
+        solve(
+            &spiral(),
+            &SPIRAL_START,
+            &[0.0, t],
+            &within(1e-14).with_method("dopri5".parse().unwrap()),
+        )
+        .unwrap()
     };
     for (name, order) in [
         ("etd2rk", 3),
@@ -139,7 +145,7 @@ fn dense_output_has_its_order() {
         ("ark436", 5),
     ] {
         let errors = [0.04, 0.02].map(|h| {
-            let options = named(name).rtol(1e-14).atol(1e-14).step(h);
+            let options = named(name).with_rtol(1e-14).with_atol(1e-14).with_step(h);
             let solution = solve(&spiral(), &SPIRAL_START, &[0.0, 0.4 * h, h], &options).unwrap();
             distance(&solution.states()[1], exact(0.4 * h).last())
         });
@@ -157,7 +163,8 @@ fn an_error_from_a_source_alone_is_seen() {
     let problem = SemilinearProblem::new(fourier(8, |k| (-k * k).into()), source());
     for options in [Options::default(), named("sdc"), named("exprb43")] {
         let solution =
-            solve(&problem, &[0.0; 8], &[0.0, 3.0], &options.rtol(1e-8).atol(1e-8)).unwrap();
+            solve(&problem, &[0.0; 8], &[0.0, 3.0], &options.with_rtol(1e-8).with_atol(1e-8))
+                .unwrap();
         assert!(
             distance(solution.last(), &[120f64.sin() / 40.0; 8]) < 3e-7,
             "{:?}",
@@ -177,11 +184,12 @@ fn a_source_that_starts_late_is_not_stepped_over() {
 fn each_component_meets_its_own_tolerance() {
     let problem = pointwise(2, |_, i, u: f64| -[1.0, 1e11][i] * u * u).autonomous();
     let error = |options: Options| {
-        let solution = solve(&problem, &[1e-3, 1e-9], &[0.0, 1.0], &options.rtol(1e-6)).unwrap();
+        let solution =
+            solve(&problem, &[1e-3, 1e-9], &[0.0, 1.0], &options.with_rtol(1e-6)).unwrap();
         (solution.last()[1] * 101e9 - 1.0).abs()
     };
-    assert!(error(Options::default().atol([1e-6, 1e-18])) < 1e-5);
-    assert!(error(Options::default().atol(1e-6)) > 1e-4);
+    assert!(error(Options::default().with_atol([1e-6, 1e-18])) < 1e-5);
+    assert!(error(Options::default().with_atol(1e-6)) > 1e-4);
 }
 
 #[test]
@@ -190,7 +198,7 @@ fn a_solution_that_decays_far_keeps_its_relative_accuracy() {
     let decay = (-3.0 * (128.0 * (std::f64::consts::PI / 128.0).sin()).powi(2)).exp();
     let linear = SemilinearProblem::linear(laplacian(1.0));
     for options in [Options::default(), named("exprb43"), named("etd35")] {
-        let solution = solve(&linear, &start, &[0.0, 3.0], &options.atol(1e-30)).unwrap();
+        let solution = solve(&linear, &start, &[0.0, 3.0], &options.with_atol(1e-30)).unwrap();
         assert!(
             (solution.last()[POINTS / 2] / decay - 1.0).abs() < 1e-4,
             "{:?}",

@@ -46,7 +46,7 @@ fn a_rate_that_is_undefined_at_the_start_fails_at_once() {
 fn a_step_that_leaves_the_domain_is_shortened() {
     let draining = pointwise(1, |_, _, u: f64| -u.sqrt()).autonomous();
     let solution =
-        solve(&draining, &[1.0], &[0.0, 1.9], &Options::default().first_step(1.9)).unwrap();
+        solve(&draining, &[1.0], &[0.0, 1.9], &Options::default().with_first_step(1.9)).unwrap();
     assert!(solution.report().work.rejected > 0);
     assert!((solution.last()[0] - 0.0025).abs() < 1e-6);
 }
@@ -57,14 +57,14 @@ fn an_unstable_fixed_step_is_an_error() {
         &parabolic(laplacian(1.0)),
         &parabolic_solution(0.0),
         1.0,
-        &named("rk4").step(0.01),
+        &named("rk4").with_step(0.01),
     );
     assert_eq!(failure.cause(), &Cause::NotFinite);
 }
 
 #[test]
 fn an_engine_that_does_not_suit_says_so() {
-    let options = named("exprb43").engine(EngineKind::Transform);
+    let options = named("exprb43").with_engine(EngineKind::Transform);
     let failure = failure(&spiral(), &SPIRAL_START, 1.0, &options);
     assert!(matches!(failure.cause(), Cause::Engine(_)) && failure.time() == 0.0, "{failure:?}");
 }
@@ -75,15 +75,15 @@ fn a_run_that_crawls_is_stopped() {
     let failure = failure(&chatter, &[1.0], 1e3, &named("dopri5"));
     assert!(matches!(failure.cause(), Cause::TooManySteps { .. }), "{failure:?}");
     let limited =
-        self::failure(&robertson(), &[1.0, 0.0, 0.0], 40.0, &Options::default().max_steps(5));
-    assert_eq!(limited.cause(), &Cause::TooManySteps { limit: 5 });
+        self::failure(&robertson(), &[1.0, 0.0, 0.0], 40.0, &Options::default().with_max_steps(5));
+    assert!(matches!(limited.cause(), Cause::TooManySteps { limit: 5, .. }));
 }
 
 #[test]
 fn a_method_that_does_not_apply_is_refused_before_any_step() {
     for name in ["etdrk4", "strang", "ars222", "sbdf2", "sdc", "iter-one", "iter-two", "taylor3"] {
-        let error =
-            Solver::new(&robertson(), &[1.0; 3], 0.0..=1.0, &named(name).step(0.1)).unwrap_err();
+        let error = Solver::new(&robertson(), &[1.0; 3], 0.0..=1.0, &named(name).with_step(0.1))
+            .unwrap_err();
         assert!(matches!(error, Error::Unsuitable { .. }), "{name}: {error}");
     }
     for name in ["complex4", "iter-two"] {
@@ -100,18 +100,18 @@ fn bad_arguments_are_refused() {
     };
     let (problem, plain) = (spiral(), Options::default);
     for options in [
-        plain().rtol(-1.0),
-        plain().rtol(f64::NAN),
-        plain().rtol(1e-20),
-        plain().rtol(0.0).atol(0.0),
-        plain().atol([1.0; 3]),
-        plain().step(0.0),
-        plain().step(1e-300),
-        plain().max_step(1e-300),
-        plain().first_step(f64::INFINITY),
-        plain().stops([f64::NAN]),
-        plain().method(Method::sdc(0)),
-        plain().method(Method::iter_one(Some(21))),
+        plain().with_rtol(-1.0),
+        plain().with_rtol(f64::NAN),
+        plain().with_rtol(1e-20),
+        plain().with_rtol(0.0).with_atol(0.0),
+        plain().with_atol([1.0; 3]),
+        plain().with_step(0.0),
+        plain().with_step(1e-300),
+        plain().with_max_step(1e-300),
+        plain().with_first_step(f64::INFINITY),
+        plain().with_stops([f64::NAN]),
+        plain().with_method(Method::sdc(0)),
+        plain().with_method(Method::iter_one(Some(21))),
         named("sbdf2"),
     ] {
         refused(&problem, &SPIRAL_START, &[0.0, 1.0], &options);
@@ -122,10 +122,11 @@ fn bad_arguments_are_refused() {
     refused(&problem, &[1.0], &[0.0, 1.0], &plain());
     refused(&problem, &[1.0, f64::NAN], &[0.0, 1.0], &plain());
     refused(&FnProblem::new(0, |_, _, _| ()), &[], &[0.0, 1.0], &plain());
-    refused(&robertson().pointwise(2), &[1.0; 3], &[0.0, 1.0], &plain());
+    refused(&robertson(), &[1.0; 3], &[1.0], &plain());
+    refused(&robertson().with_pointwise_fields(2), &[1.0; 3], &[0.0, 1.0], &plain());
     for options in [plain(), named("rk4"), named("strang")] {
         refused(
-            &SplitProblem::new(spiral()).then(robertson()),
+            &SplitProblem::new(spiral()).with_part(robertson()),
             &SPIRAL_START,
             &[0.0, 1.0],
             &options,

@@ -22,7 +22,7 @@ fn every_kind_of_jacobian_and_solve_gives_the_same_steps() {
         &with_product,
         &SemilinearProblem::new(&a, parabolic_rest()),
         &SemilinearProblem::new(bare(), parabolic_rest()),
-        &SplitProblem::new(SemilinearProblem::linear(&a)).then(parabolic_rest()),
+        &SplitProblem::new(SemilinearProblem::linear(&a)).with_part(parabolic_rest()),
     ];
     for name in ["exprb43", "esdirk436"] {
         let run = |problem| {
@@ -30,7 +30,7 @@ fn every_kind_of_jacobian_and_solve_gives_the_same_steps() {
                 problem,
                 &parabolic_solution(0.0),
                 &[0.0, 1.0],
-                &named(name).rtol(1e-11).atol(1e-11).step(0.125),
+                &named(name).with_rtol(1e-11).with_atol(1e-11).with_step(0.125),
             )
             .unwrap()
         };
@@ -48,7 +48,7 @@ fn a_large_system_with_no_facts_is_solved_by_products_alone() {
     let expected = solve(&problem, &start, &[0.0, 1.0], &within(1e-10)).unwrap();
     let bare = FnProblem::new(96, |t, u, out| problem.rate(t, u, out));
     for name in ["auto", "esdirk436"] {
-        let solution = solve(&bare, &start, &[0.0, 1.0], &named(name).rtol(1e-7)).unwrap();
+        let solution = solve(&bare, &start, &[0.0, 1.0], &named(name).with_rtol(1e-7)).unwrap();
         assert!(distance(solution.last(), expected.last()) < 3e-6, "{name}");
         assert_eq!(solution.report().work.factorizations, 0);
     }
@@ -58,9 +58,9 @@ fn a_large_system_with_no_facts_is_solved_by_products_alone() {
 fn a_nonlinear_first_part_is_taken_implicitly() {
     // Both parts keep u = 2 + sin t, and the first pulls hard towards it.
     let pull = pointwise(1, |t, _, u: f64| 1e6 * ((2.0 + t.sin()).powi(3) - u.powi(3)));
-    let problem = SplitProblem::new(pull).then(pointwise(1, |t, _, _: f64| t.cos()));
+    let problem = SplitProblem::new(pull).with_part(pointwise(1, |t, _, _: f64| t.cos()));
     for name in ["ars443", "sbdf3", "sdc", "sdc-split"] {
-        let solution = solve(&problem, &[2.0], &[0.0, 1.0], &named(name).step(0.05)).unwrap();
+        let solution = solve(&problem, &[2.0], &[0.0, 1.0], &named(name).with_step(0.05)).unwrap();
         assert!((solution.last()[0] - 2.0 - 1f64.sin()).abs() < 1e-4, "{name}: {solution:?}");
     }
 }
@@ -73,7 +73,8 @@ fn a_complex_rate_need_not_be_analytic() {
     let cubic = pointwise(8, |_, _, u: C64| C64::I * u.norm_sqr() * u).autonomous();
     let problem = SemilinearProblem::new(fourier(8, |k| C64::new(0.0, -k * k)), cubic);
     for name in ["auto", "exprb43", "esdirk436", "yoshida4"] {
-        let solution = solve(&problem, &wave(0.0), &[0.0, 1.0], &named(name).rtol(1e-8)).unwrap();
+        let solution =
+            solve(&problem, &wave(0.0), &[0.0, 1.0], &named(name).with_rtol(1e-8)).unwrap();
         assert!(distance(solution.last(), &wave(1.0)) < 3e-7, "{name}");
         assert!(solution.report().work.steps < 200, "{:?}", solution.report());
     }
@@ -118,7 +119,7 @@ fn the_rest_may_be_given_in_transform_space() {
     let [direct, plain] = [true, false].map(|is_direct| {
         let rest = Steepening { derivative: fourier(32, |k| C64::new(0.0, -k / 2.0)), is_direct };
         let problem = SemilinearProblem::new(fourier(32, |k| (-k * k).into()), rest);
-        solve(&problem, &exact(0.0), &[0.0, 1.0], &Options::default().rtol(1e-9)).unwrap()
+        solve(&problem, &exact(0.0), &[0.0, 1.0], &Options::default().with_rtol(1e-9)).unwrap()
     });
     assert!(distance(direct.last(), &exact(1.0)) < 1e-8);
     assert!(distance(direct.last(), plain.last()) < 1e-12);
@@ -146,11 +147,11 @@ fn a_mass_matrix_is_honoured_by_every_family() {
     let automatic = solve(&problem, &v, &[0.0, 0.2], &Options::default()).unwrap();
     assert!(distance(automatic.last(), &exact) < 1e-5, "{:?}", automatic.report());
     for options in [
-        Options::default().engine(EngineKind::ShiftInvert),
-        named("etd35").engine(EngineKind::ShiftInvert),
+        Options::default().with_engine(EngineKind::ShiftInvert),
+        named("etd35").with_engine(EngineKind::ShiftInvert),
         named("ark436"),
         named("esdirk436"),
-        named("sbdf4").step(0.01),
+        named("sbdf4").with_step(0.01),
     ] {
         let solution = solve(&problem, &v, &[0.0, 0.2], &options).unwrap();
         assert!(distance(solution.last(), &exact) < 1e-5, "{:?}", solution.report());

@@ -128,14 +128,15 @@ fn errors_and_iteration_counts_match_an_independent_implementation() {
         assert!((exact.iter().copied().fold(0.0, f64::max) / largest - 1.0).abs() < 1e-9);
         let error = |options: Options| {
             let solution =
-                solve(&problem, &example.start, &[0.0, example.end], &options.step(step)).unwrap();
+                solve(&problem, &example.start, &[0.0, example.end], &options.with_step(step))
+                    .unwrap();
             distance(solution.last(), &exact) / largest
         };
-        let found = error(within(1e-13).method(Method::iter_one(Some(4))));
+        let found = error(within(1e-13).with_method(Method::iter_one(Some(4))));
         assert!((found / expected - 1.0).abs() < 2e-3, "{found:e} in place of {expected:e}");
-        assert!(error(within(1e-9).method(Method::iter_two(None))) < 1e-7);
+        assert!(error(within(1e-9).with_method(Method::iter_two(None))) < 1e-7);
 
-        let options = named("iter-one").rtol(0.0).atol(1e-4).step(step);
+        let options = named("iter-one").with_rtol(0.0).with_atol(1e-4).with_step(step);
         let mut solver =
             Solver::new(&problem, &example.start, 0.0..=example.end, &options).unwrap();
         let mut iterations = [(); 16].map(|()| {
@@ -154,11 +155,13 @@ fn an_iteration_that_does_not_settle_shrinks_the_step_or_fails() {
         Example::two_by_two([0.0, 30.0, 0.0, 0.0], [0.0, 0.0, -30.0, 0.0], [0.0, 1.0], 1.0);
     for name in ["iter-one", "iter-two"] {
         let run = |options| solve(&example.problem(), &example.start, &[0.0, 1.0], &options);
-        let Err(Error::Failed(failure)) = run(named(name).step(1.0)) else { panic!("{name}") };
+        let Err(Error::Failed(failure)) = run(named(name).with_step(1.0)) else { panic!("{name}") };
         assert!(matches!(failure.cause(), Cause::NoConvergence(_)));
         assert!(
-            distance(run(named(name).first_step(1.0)).unwrap().last(), &[30f64.sin(), 30f64.cos()])
-                < 1e-4
+            distance(
+                run(named(name).with_first_step(1.0)).unwrap().last(),
+                &[30f64.sin(), 30f64.cos()]
+            ) < 1e-4
         );
     }
 }

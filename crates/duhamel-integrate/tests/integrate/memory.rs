@@ -7,9 +7,12 @@ use crate::problems::*;
 
 /// The allocations in some steps and their dense output, if the method applies.
 fn allocations<T: Scalar>(problem: &dyn Problem<T>, start: &[T], method: &Method) -> Option<u64> {
-    let options = within(1e-5).method(method.clone()).max_step(0.01);
-    let options =
-        if method.adaptivity() == Adaptivity::FixedStep { options.step(0.01) } else { options };
+    let options = within(1e-5).with_method(method.clone()).with_max_step(0.01);
+    let options = if method.adaptivity() == Adaptivity::FixedStep {
+        options.with_step(0.01)
+    } else {
+        options
+    };
     let mut solver = Solver::new(problem, start, 0.0..=1.0, &options).ok()?;
     let mut inside = start.to_vec();
     let mut run = |steps| {

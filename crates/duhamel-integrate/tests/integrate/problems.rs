@@ -53,7 +53,7 @@ pub fn pointwise<'a, T: Scalar>(
     FnProblem::new(n, move |t, u: &[T], out| {
         out.iter_mut().zip(u).enumerate().for_each(|(i, (out, &u))| *out = rate(t, i, u));
     })
-    .pointwise(1)
+    .with_pointwise_fields(1)
 }
 
 pub fn parabolic_solution(t: f64) -> Vec<f64> {
@@ -69,7 +69,7 @@ pub fn parabolic_rest() -> FnProblem<'static, f64> {
             *out = 1.0 / (1.0 + u * u) + y + 2.0 * growth - 1.0 / (1.0 + y * y);
         }
     })
-    .pointwise(1)
+    .with_pointwise_fields(1)
 }
 
 /// The stiff problem of Hochbruck and Ostermann (2005), with this form of the [`laplacian`].
@@ -123,7 +123,7 @@ pub fn brusselator(n: usize) -> (SemilinearProblem<'static, f64>, Vec<f64>) {
     (
         SemilinearProblem::new(
             DiagonalOperator::new(diffusion),
-            reaction.autonomous().pointwise(2),
+            reaction.autonomous().with_pointwise_fields(2),
         ),
         start,
     )
@@ -141,11 +141,11 @@ pub fn sum(a: &SparseMatrix<f64>, b: &SparseMatrix<f64>) -> SparseMatrix<f64> {
 }
 
 pub fn named(name: &str) -> Options {
-    Options::default().method(name.parse().unwrap())
+    Options::default().with_method(name.parse().unwrap())
 }
 
 pub fn within(tolerance: f64) -> Options {
-    Options::default().rtol(tolerance).atol(tolerance)
+    Options::default().with_rtol(tolerance).with_atol(tolerance)
 }
 
 /// A run up to t = 1 in equal `steps`, with the inner work close to exact.
@@ -155,7 +155,7 @@ pub fn fixed<T: Scalar>(
     method: &Method,
     steps: u32,
 ) -> Solution<T> {
-    let options = within(1e-14).method(method.clone()).step(1.0 / f64::from(steps));
+    let options = within(1e-14).with_method(method.clone()).with_step(1.0 / f64::from(steps));
     solve(problem, start, &[0.0, 1.0], &options).unwrap_or_else(|error| panic!("{method}: {error}"))
 }
 

@@ -126,7 +126,7 @@ fn errors_on_a_stiff_linear_problem() {
     assert!((end[POINTS / 2] - 0.133_834_234_558).abs() < 1e-12);
     let complex = SemilinearProblem::<C64>::new(a.cast(), SemilinearProblem::linear(b.cast()));
     let problem =
-        SplitProblem::new(SemilinearProblem::linear(a)).then(SemilinearProblem::linear(b));
+        SplitProblem::new(SemilinearProblem::linear(a)).with_part(SemilinearProblem::linear(b));
     check(&problem.with_complex_form(complex), [&start, &end], &linear_rows(), 0, 16);
 }
 

@@ -3,8 +3,8 @@
 use std::f64::consts::PI;
 
 use duhamel_integrate::{
-    Adaptivity, Direction, Event, FnProblem, Method, Options, Problem, Scheme, SemilinearProblem,
-    Solver, solve, solve_with_events,
+    Adaptivity, CustomStep, Event, FnProblem, Method, Options, Problem, SemilinearProblem, Solver,
+    solve, solve_with_events,
 };
 use duhamel_linalg::{C64, Scalar};
 
@@ -15,7 +15,7 @@ fn output_times_off_the_step_grid_are_hit() {
     let clock = SemilinearProblem::new(dense(&[0.0]), pointwise(1, |_, _, _: f64| 1.0));
     for name in ["auto", "etdrk4", "exp-ab3", "sbdf2", "strang", "rk4"] {
         let times = [0.0, 0.07, 0.07, 0.23, 0.25];
-        let solution = solve(&clock, &[0.0], &times, &named(name).step(0.1)).unwrap();
+        let solution = solve(&clock, &[0.0], &times, &named(name).with_step(0.1)).unwrap();
         assert!(distance(&solution.states().concat(), &times) < 1e-14, "{name}");
         assert_eq!(solution.report().work.steps, 3);
     }
@@ -25,7 +25,7 @@ fn output_times_off_the_step_grid_are_hit() {
 fn fixed_steps_leave_no_sliver_and_share_their_tables_and_factors() {
     let (problem, start) = brusselator(8);
     let run = |name| {
-        solve(&problem, &start, &[0.1, 0.8], &named(name).step(0.007)).unwrap().report().work
+        solve(&problem, &start, &[0.1, 0.8], &named(name).with_step(0.007)).unwrap().report().work
     };
     let work = run("etdrk4");
     assert_eq!((work.steps, work.tables, work.transforms, work.rate_calls), (100, 2, 801, 400));
@@ -38,7 +38,7 @@ fn many_outputs_do_not_each_pay_for_a_long_step() {
     let heated =
         SemilinearProblem::new(laplacian(1.0), pointwise(POINTS, |_, _, _: f64| 1.0).autonomous());
     let (options, times) =
-        (Options::default().engine("chebyshev".parse().unwrap()), evenly(1.0, 200));
+        (Options::default().with_engine("chebyshev".parse().unwrap()), evenly(1.0, 200));
     let mut solver = Solver::new(&heated, &[0.0; POINTS], 0.0..=1.0, &options).unwrap();
     let mut state = [0.0; POINTS];
     times.iter().for_each(|&t| solver.advance_to(t, &mut state).unwrap());
@@ -57,10 +57,11 @@ fn a_stop_at_a_jump_costs_no_accuracy_and_no_rejection() {
         dense(&[0.0]),
         pointwise(1, |t, _, _: f64| if t < 0.31 { 1.0 } else { -2.0 }),
     );
-    for options in [Options::default(), named("etd35"), named("dopri5"), named("sbdf3").step(0.05)]
+    for options in
+        [Options::default(), named("etd35"), named("dopri5"), named("sbdf3").with_step(0.05)]
     {
         let mut solver =
-            Solver::new(&switch, &[0.0], 0.0..=1.0, &options.stops([0.31, 7.0])).unwrap();
+            Solver::new(&switch, &[0.0], 0.0..=1.0, &options.with_stops([0.31, 7.0])).unwrap();
         let mut times = Vec::new();
         while !solver.is_done() {
             solver.step().unwrap();
@@ -89,7 +90,7 @@ fn steady_states_are_kept_in_a_few_steps() {
 
 #[test]
 fn an_empty_interval_gives_the_initial_state() {
-    let solution = solve(&spiral(), &SPIRAL_START, &[3.0], &Options::default()).unwrap();
+    let solution = solve(&spiral(), &SPIRAL_START, &[3.0, 3.0], &Options::default()).unwrap();
     assert_eq!((solution.last(), solution.report().work.steps), (&SPIRAL_START[..], 0));
 }
 
@@ -98,7 +99,7 @@ fn events_are_found_in_order() {
     let oscillator = FnProblem::new(2, |_, u: &[f64], rate| rate.copy_from_slice(&[u[1], -u[0]]));
     let events = [
         Event::new(|_, u: &[f64]| u[0]),
-        Event::new(|_, u: &[f64]| u[1]).direction(Direction::Rising),
+        Event::new(|_, u: &[f64]| u[1]).rising(),
         Event::new(|t, _: &[f64]| if t < 7.0 { -1.0 } else { 1e-9 }).terminal(),
     ];
     let solution = solve_with_events(
@@ -164,9 +165,12 @@ fn check_resumes<T: Scalar>(
 fn every_method_resumes_bit_for_bit() {
     let (brusselator, start) = brusselator(8);
     for method in Method::all() {
-        let options = within(1e-3).method(method.clone()).stops([0.3]);
-        let options =
-            if method.adaptivity() == Adaptivity::FixedStep { options.step(0.04) } else { options };
+        let options = within(1e-3).with_method(method.clone()).with_stops([0.3]);
+        let options = if method.adaptivity() == Adaptivity::FixedStep {
+            options.with_step(0.04)
+        } else {
+            options
+        };
         if Solver::new(&brusselator, &start, 0.0..=0.6, &options).is_ok() {
             check_resumes(&brusselator, &start, 0.6, &options, 2);
         } else {
@@ -182,7 +186,7 @@ fn every_method_resumes_bit_for_bit() {
 fn iterative_engines_resume_bit_for_bit() {
     for engine in ["auto", "krylov", "chebyshev", "leja", "shift-invert"] {
         for name in ["exprb43", "etd34"] {
-            let options = named(name).engine(engine.parse().unwrap());
+            let options = named(name).with_engine(engine.parse().unwrap());
             check_resumes(&parabolic(laplacian(1.0)), &parabolic_solution(0.0), 0.2, &options, 2);
         }
     }
@@ -245,13 +249,13 @@ fn a_scheme_of_the_problems_own_gets_step_control() {
         fn rate(&self, _: f64, u: &[f64], out: &mut [f64]) {
             out[0] = -u[0];
         }
-        fn scheme(&self, name: &str) -> Option<Scheme<'_, f64>> {
+        fn custom_step(&self, name: &str) -> Option<CustomStep<'_, f64>> {
             (name == "trapezoid")
                 .then(|| Box::new(|_, h, u: &mut [f64]| u[0] *= (2.0 - h) / (2.0 + h)) as _)
         }
     }
     let run = |name| {
-        solve(&Decay, &[1.0], &[0.0, 1.0], &Options::default().method(Method::scheme(name, 2)))
+        solve(&Decay, &[1.0], &[0.0, 1.0], &Options::default().with_method(Method::custom(name, 2)))
     };
     assert!((run("trapezoid").unwrap().last()[0] - (-1f64).exp()).abs() < 1e-5);
     assert!(run("other").is_err());

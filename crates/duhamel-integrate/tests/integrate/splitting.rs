@@ -12,8 +12,8 @@ fn three_parts<T: Scalar>(flow: Flow<'static, T>) -> SplitProblem<'static, T> {
         rate.copy_from_slice(&[u[0] * u[1], T::from_f64(t) - u[0]])
     });
     SplitProblem::new(SemilinearProblem::new(dense(&[-1.0, 2.0, -3.0, 0.5]), source))
-        .then(pointwise(2, |_, _, u: T| -u * u).with_flow(flow))
-        .then(coupling.with_flow(flow))
+        .with_part(pointwise(2, |_, _, u: T| -u * u).with_flow(flow))
+        .with_part(coupling.with_flow(flow))
 }
 
 #[test]
@@ -34,7 +34,7 @@ fn orders_hold_for_three_parts_with_every_numerical_flow() {
             ("complex4", 4.0),
         ] {
             let errors = [8.0, 16.0].map(|steps| {
-                let options = named(name).rtol(1e-10).atol(1e-10).step(1.0 / steps);
+                let options = named(name).with_rtol(1e-10).with_atol(1e-10).with_step(1.0 / steps);
                 distance(
                     solve(problem, &SPIRAL_START, &[0.0, 1.0], &options).unwrap().last(),
                     exact.last(),
@@ -58,14 +58,14 @@ fn a_stiff_reaction_is_taken_implicitly_point_by_point() {
     });
     let problem = SemilinearProblem::new(
         diagonal((0..2 * n).map(|_| 0.0)),
-        exchange.autonomous().pointwise(2),
+        exchange.autonomous().with_pointwise_fields(2),
     );
     let totals: Vec<f64> = ring(n).map(|x| 2.0 + x.sin()).collect();
     let solution = solve(
         &problem,
         &[&totals[..], &vec![0.0; n]].concat(),
         &[0.0, 1.0],
-        &named("strang").step(0.25),
+        &named("strang").with_step(0.25),
     )
     .unwrap();
     let balanced: Vec<f64> = totals.iter().map(|total| (0.25 + total).sqrt() - 0.5).collect();
@@ -77,9 +77,11 @@ fn a_stiff_reaction_is_taken_implicitly_point_by_point() {
 #[test]
 fn negative_steps_refuse_diffusion_but_not_waves() {
     let (heat, start) = (parabolic(laplacian(1.0)), parabolic_solution(0.0));
-    for options in
-        [named("yoshida4").step(0.01), named("blanes-moan4").step(0.05), named("yoshida4")]
-    {
+    for options in [
+        named("yoshida4").with_step(0.01),
+        named("blanes-moan4").with_step(0.05),
+        named("yoshida4"),
+    ] {
         let error = Solver::new(&heat, &start, 0.0..=1.0, &options).unwrap_err();
         assert!(matches!(error, Error::Unsuitable { .. }), "{error}");
     }
@@ -91,5 +93,5 @@ fn negative_steps_refuse_diffusion_but_not_waves() {
         DiagonalOperator::new(wave.unwrap()),
         pointwise(256, |_, _, _: f64| 0.0),
     );
-    assert!(Solver::new(&wave, &[1.0; 256], 0.0..=1.0, &named("yoshida4").step(0.5)).is_ok());
+    assert!(Solver::new(&wave, &[1.0; 256], 0.0..=1.0, &named("yoshida4").with_step(0.5)).is_ok());
 }

@@ -53,7 +53,7 @@ fn every_tableau_has_its_stiff_order_and_its_count_of_calls() {
             "{method}"
         );
         if estimating > 0 {
-            let options = within(1e-3).method(method.clone());
+            let options = within(1e-3).with_method(method.clone());
             let work =
                 solve(&spiral(), &SPIRAL_START, &[0.0, 1.0], &options).unwrap().report().work;
             assert_eq!(work.phi_calls, estimating * (work.steps + work.rejected), "{method}");
@@ -68,7 +68,7 @@ fn every_estimate_has_its_order() {
         // Steps grow as the tolerance to the power 1/(order + 1).
         let loose = [1e-5, 1e-7, 1e-9, 1e-10][order - 1];
         let steps = [loose, loose / 100.0].map(|tolerance| {
-            let options = within(tolerance).method(method.clone());
+            let options = within(tolerance).with_method(method.clone());
             solve(&spiral(), &SPIRAL_START, &[0.0, 1.0], &options).unwrap().report().work.steps
                 as f64
         });
@@ -94,7 +94,8 @@ fn a_tableau_of_ones_own_is_checked_and_runs() {
     assert_eq!(second_order(0.4, 0.0).stiff_order(), 2);
     assert_eq!(second_order(0.4, 0.0).embedded_stiff_order(), Some(1));
     assert_eq!(second_order(0.4, 1e-6).stiff_order(), 1);
-    let options = Options::default().method(Method::exponential(second_order(0.4, 0.0)).unwrap());
+    let options =
+        Options::default().with_method(Method::exponential(second_order(0.4, 0.0)).unwrap());
     let solution = solve(&spiral(), &SPIRAL_START, &[0.0, 1.0], &options).unwrap();
     assert!(distance(solution.last(), &SPIRAL_END) < 1e-5);
     assert_eq!(solution.report().method, "mine");
@@ -110,6 +111,9 @@ fn an_unsound_tableau_is_refused() {
         euler().weights([40320.0 * phi(8)]),
         euler().stage(f64::NAN, [phi(1)]).weights([phi(1)]),
         euler().weights([phi(1)]).embedded(1, [phi(1)]),
+        second_order(0.4, 1e-3),
+        Tableau::rosenbrock("overrated", 3).stage(1.0, [phi(1)]).weights([phi(1), phi(3)]),
+        second_order(1.0, 0.0).embedded(1, [phi(1) - phi(2), phi(2)]),
         (0..16).fold(euler(), |tableau, _| tableau.stage(1.0, [phi(1)])).weights([phi(1)]),
     ] {
         assert!(Method::exponential(tableau).unwrap_err().is_bad_input());

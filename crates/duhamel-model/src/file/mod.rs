@@ -12,9 +12,9 @@ pub(crate) use self::fields::Extras;
 pub(crate) use self::time::Time;
 use crate::formula::Scope;
 use crate::limits::{MAX_FIELDS, MAX_FILE_BYTES};
-use crate::{Error, Problem};
+use crate::{Error, ProblemFile};
 
-pub(crate) fn read(text: &str, overrides: &[(&str, &str)]) -> Result<Problem, Error> {
+pub(crate) fn read(text: &str, overrides: &[(&str, &str)]) -> Result<ProblemFile, Error> {
     if text.len() > MAX_FILE_BYTES {
         return Err(Error::new(format!("a problem file may have at most {MAX_FILE_BYTES} bytes")));
     }
@@ -43,7 +43,7 @@ pub(crate) fn read(text: &str, overrides: &[(&str, &str)]) -> Result<Problem, Er
     scope.add_parameters(root.get("parameters").map_or(Ok(&[][..]), Value::entries)?)?;
     if let Some(table) = table {
         equations = equations
-            .on_grid(grid::read(table, &scope)?)
+            .with_grid(grid::read(table, &scope)?)
             .map_err(|e| table.location.error(e.to_string()))?;
     }
 
@@ -53,5 +53,5 @@ pub(crate) fn read(text: &str, overrides: &[(&str, &str)]) -> Result<Problem, Er
         .collect::<Result<_, _>>()?;
     let time =
         time::read(root.require("the problem", "time", "a table [time] with `end = 1`")?, &scope)?;
-    Ok(Problem { equations, extras, time })
+    Ok(ProblemFile { equations, extras, time })
 }

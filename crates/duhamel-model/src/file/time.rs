@@ -25,8 +25,10 @@ pub(crate) struct Time {
 
 impl Time {
     pub fn options(&self) -> Options {
-        let options = Options::default().method(self.method.clone()).engine(self.engine);
-        self.step.into_iter().fold(options.rtol(self.rtol).atol(self.atol), Options::step)
+        let options = Options::default().with_method(self.method.clone()).with_engine(self.engine);
+        self.step
+            .into_iter()
+            .fold(options.with_rtol(self.rtol).with_atol(self.atol), Options::with_step)
     }
 
     /// With the tolerances multiplied by `factor`, and a fixed step halved.

@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use duhamel_pde::Direction::{self, X, Y, Z};
-use duhamel_pde::expr::{self, Expr, Function, Vector};
+use duhamel_pde::expr::{self, Expr, Vector};
 
 use super::parser::Level;
 use crate::Error;
@@ -20,10 +20,11 @@ use Quantity::Scalar;
 
 #[derive(Clone, Copy)]
 pub(super) enum Builtin {
-    Pointwise(Function),
-    /// `min` and `max`, which take two or more arguments.
-    Extremum(Function),
     Unary(fn(Expr) -> Expr),
+    Binary(fn(Expr, Expr) -> Expr),
+    /// `min` and `max`, which take two or more arguments.
+    Extremum(fn(Expr, Expr) -> Expr),
+    If,
     Derivative(&'static [Direction]),
     Upwind(fn(Expr, Direction) -> Expr),
     Laplace,
@@ -33,22 +34,22 @@ pub(super) enum Builtin {
     Noise,
 }
 
-use Builtin::{Derivative, Extremum, Pointwise, Unary, Upwind};
+use Builtin::{Binary, Derivative, Extremum, Unary, Upwind};
 
 #[rustfmt::skip]
 pub(super) const FUNCTIONS: &[(&str, Builtin)] = &[
-    ("sin", Pointwise(Function::Sin)), ("cos", Pointwise(Function::Cos)),
-    ("tan", Pointwise(Function::Tan)), ("asin", Pointwise(Function::Asin)),
-    ("acos", Pointwise(Function::Acos)), ("atan", Pointwise(Function::Atan)),
-    ("atan2", Pointwise(Function::Atan2)), ("sinh", Pointwise(Function::Sinh)),
-    ("cosh", Pointwise(Function::Cosh)), ("tanh", Pointwise(Function::Tanh)),
-    ("sech", Pointwise(Function::Sech)), ("exp", Pointwise(Function::Exp)),
-    ("log", Pointwise(Function::Log)), ("sqrt", Unary(expr::sqrt)),
-    ("abs", Pointwise(Function::Abs)), ("sign", Pointwise(Function::Sign)),
-    ("erf", Pointwise(Function::Erf)), ("re", Pointwise(Function::Re)),
-    ("im", Pointwise(Function::Im)), ("conj", Pointwise(Function::Conj)),
-    ("min", Extremum(Function::Min)), ("max", Extremum(Function::Max)),
-    ("if", Pointwise(Function::Select)), ("noise", Builtin::Noise), ("integral", Unary(expr::integral)),
+    ("sin", Unary(expr::sin)), ("cos", Unary(expr::cos)),
+    ("tan", Unary(expr::tan)), ("asin", Unary(expr::asin)),
+    ("acos", Unary(expr::acos)), ("atan", Unary(expr::atan)),
+    ("atan2", Binary(expr::atan2)), ("sinh", Unary(expr::sinh)),
+    ("cosh", Unary(expr::cosh)), ("tanh", Unary(expr::tanh)),
+    ("sech", Unary(expr::sech)), ("exp", Unary(expr::exp)),
+    ("log", Unary(expr::log)), ("sqrt", Unary(expr::sqrt)),
+    ("abs", Unary(expr::abs)), ("sign", Unary(expr::sign)),
+    ("erf", Unary(expr::erf)), ("re", Unary(expr::re)),
+    ("im", Unary(expr::im)), ("conj", Unary(expr::conj)),
+    ("min", Extremum(expr::min)), ("max", Extremum(expr::max)),
+    ("if", Builtin::If), ("noise", Builtin::Noise), ("integral", Unary(expr::integral)),
     ("dx", Derivative(&[X])), ("dxx", Derivative(&[X; 2])),
     ("dxxx", Derivative(&[X; 3])), ("dxxxx", Derivative(&[X; 4])),
     ("dy", Derivative(&[Y])), ("dyy", Derivative(&[Y; 2])),
@@ -127,10 +128,6 @@ fn scalars(quantities: Vec<Quantity>) -> Result<Vec<Expr>, Error> {
     quantities.into_iter().map(Quantity::scalar).collect()
 }
 
-fn binary(function: Function, a: &Expr, b: &Expr) -> Expr {
-    function.call(&[a.clone(), b.clone()]).expect("the function takes two arguments")
-}
-
 /// The value of `operands` with `signs` between them.
 pub(super) fn chain(
     level: Level,
@@ -142,12 +139,12 @@ pub(super) fn chain(
         Level::Comparison => {
             let operands = scalars(operands)?;
             let tests = operands.windows(2).zip(signs().skip(1)).map(|(pair, sign)| match *sign {
-                "<" => binary(Function::Less, &pair[0], &pair[1]),
-                ">" => binary(Function::Less, &pair[1], &pair[0]),
-                "<=" => binary(Function::LessOrEqual, &pair[0], &pair[1]),
-                ">=" => binary(Function::LessOrEqual, &pair[1], &pair[0]),
-                "==" => binary(Function::Equal, &pair[0], &pair[1]),
-                _ => 1.0 - binary(Function::Equal, &pair[0], &pair[1]),
+                "<" => expr::less(&pair[0], &pair[1]),
+                ">" => expr::less(&pair[1], &pair[0]),
+                "<=" => expr::less_or_equal(&pair[0], &pair[1]),
+                ">=" => expr::less_or_equal(&pair[1], &pair[0]),
+                "==" => expr::equal(&pair[0], &pair[1]),
+                _ => 1.0 - expr::equal(&pair[0], &pair[1]),
             });
             Ok(Scalar(tests.product()))
         }
@@ -183,8 +180,8 @@ pub(super) fn chain(
 impl Builtin {
     fn arity(self) -> usize {
         match self {
-            Pointwise(function) => function.arity(),
-            Extremum(_) | Upwind(_) | Self::Dot => 2,
+            Self::If => 3,
+            Binary(_) | Extremum(_) | Upwind(_) | Self::Dot => 2,
             _ => 1,
         }
     }
@@ -216,16 +213,15 @@ impl Builtin {
             Self::Dot => first.vector()?.dot(&arguments.remove(0).vector()?),
             Self::Noise => expr::noise(seed(&first.scalar()?)?),
             Unary(function) => function(first.scalar()?),
-            Pointwise(function) => {
-                arguments.insert(0, first);
-                function.call(&scalars(arguments)?).expect("the number of arguments was checked")
+            Binary(function) => function(first.scalar()?, arguments.remove(0).scalar()?),
+            Self::If => {
+                let (condition, branches) = (first.scalar()?, scalars(arguments)?);
+                expr::select(condition, &branches[0], &branches[1])
             }
             Extremum(_) if count > MAX_FACTORS => {
                 return Err(Error::new(format!("`{name}` takes at most {MAX_FACTORS} arguments")));
             }
-            Extremum(function) => {
-                scalars(arguments)?.iter().fold(first.scalar()?, |a, b| binary(function, &a, b))
-            }
+            Extremum(function) => scalars(arguments)?.into_iter().fold(first.scalar()?, function),
             Derivative(directions) => {
                 if let Some(&absent) = directions.iter().find(|d| !axes.contains(d)) {
                     return Err(missing_axis(absent));

@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::collections::{BTreeMap, HashMap};
 
 use duhamel_pde::expr::{self, Expr};
-use duhamel_pde::{Direction, Field};
+use duhamel_pde::{Direction, Field, internal};
 
 use super::builtin::{self, FUNCTIONS, Quantity, SYNONYMS, missing_axis};
 use super::lexer::is_name;
@@ -104,7 +104,7 @@ impl Scope {
         let expr =
             self.check_limits(std::slice::from_ref(&quantity)).and_then(|()| quantity.scalar());
         let expr = expr.map_err(|error| error.at(value.location.clone()))?;
-        not_finite.filter(|_| !expr.is_finite()).map_or(Ok(expr), Err)
+        not_finite.filter(|_| !internal::is_finite(&expr)).map_or(Ok(expr), Err)
     }
 
     /// The value of an expression that must be a real constant.
@@ -134,7 +134,7 @@ impl Scope {
             let operands = stack.split_off(stack.len() - op.arity());
             let result = self.check_limits(&operands).and_then(|()| self.apply(op, operands));
             let result = result.map_err(|error| error.at(formula.source.locate(bytes.clone())))?;
-            if not_finite.is_none() && !result.exprs().iter().all(Expr::is_finite) {
+            if not_finite.is_none() && !result.exprs().iter().all(internal::is_finite) {
                 not_finite = Some(formula.error(bytes, "this is not a finite number"));
             }
             stack.push(result);
@@ -145,9 +145,9 @@ impl Scope {
     /// Refuses an operation whose operands are too large, before it has to go through them.
     fn check_limits(&self, operands: &[Quantity]) -> Result<(), Error> {
         let exprs = || operands.iter().flat_map(Quantity::exprs);
-        let size = exprs().map(Expr::size).fold(0, usize::saturating_add);
+        let size = exprs().map(internal::size).fold(0, usize::saturating_add);
         self.work.set(self.work.get().saturating_add(size));
-        let excess = if exprs().any(|expr| expr.depth() >= MAX_EXPANDED_DEPTH) {
+        let excess = if exprs().any(|expr| internal::depth(expr) >= MAX_EXPANDED_DEPTH) {
             format!("this is nested more than {MAX_EXPANDED_DEPTH} deep")
         } else if size > MAX_EXPANDED_SIZE {
             format!("this has more than {MAX_EXPANDED_SIZE} operations")

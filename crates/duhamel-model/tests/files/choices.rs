@@ -133,3 +133,26 @@ fn parts_are_taken_in_their_order() {
     assert!((step("['-3*u', '-u/2']", "imex-euler") - 0.5 / 4.0).abs() < 1e-12);
     assert!((step("['-u', '2*u']", "exp-euler") - (decay + 2.0 * (1.0 - decay))).abs() < 1e-12);
 }
+
+#[test]
+fn negative_steps_refuse_diffusion_however_mild() {
+    let ring = axis("x", 8, "periodic");
+    for method in ["yoshida4", "blanes-moan4"] {
+        let run = |rate: &str| {
+            let overrides = [("time.method", method), ("time.step", "0.25")];
+            try_solve(&single(&ring, rate, "2 + sin(x)"), &overrides).map(drop)
+        };
+        for rate in [
+            "1e-4*dxx(u) - u^2",
+            "['-u^2', '-1e-4*dxxxx(u)']",
+            "['-dx(u)', '1e-4*dx(u*dx(u))']",
+            "['(i + 1e-4)*dxx(u)', 'i*abs(u)^2*u']",
+        ] {
+            let error = run(rate).unwrap_err();
+            assert!(error.to_string().contains("diffusive") && !error.is_bad_input(), "{rate}");
+        }
+        for rate in ["['i*dxx(u)', 'i*abs(u)^2*u']", "['-dxxx(u)', '-u*dx(u) - u/10']"] {
+            assert_eq!(run(rate), Ok(()), "{rate}");
+        }
+    }
+}

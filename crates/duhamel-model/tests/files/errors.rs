@@ -1,11 +1,11 @@
 //! Bad input gets an error that points at it.
 
-use duhamel_model::{Error, Location, Problem};
+use duhamel_model::{Error, Location, ProblemFile};
 
 use crate::{axis, dice, field, single};
 
 fn start(text: &str) -> Result<(), Error> {
-    let problem = Problem::parse(text, &[])?;
+    let problem = ProblemFile::parse(text, &[])?;
     if problem.grid().points() <= 10_000 {
         problem.discretize()?.start()?;
     }

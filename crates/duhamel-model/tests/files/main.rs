@@ -9,7 +9,7 @@ mod settings;
 mod stencils;
 
 use duhamel_integrate::{Problem as _, Report};
-use duhamel_model::{Deviation, Error, Frame, Model, Problem};
+use duhamel_model::{Deviation, Error, Frame, Model, ProblemFile};
 
 /// The grid with one axis on [0, 1] or, if it is periodic, on [0, 2π).
 fn axis(name: &str, n: usize, boundary: &str) -> String {
@@ -32,7 +32,7 @@ const TIGHT: [(&str, &str); 2] = [("time.rtol", "1e-10"), ("time.atol", "1e-11")
 
 #[track_caller]
 fn model(text: &str, overrides: &[(&str, &str)]) -> Model {
-    Problem::parse(text, overrides)
+    ProblemFile::parse(text, overrides)
         .and_then(|problem| problem.discretize())
         .unwrap_or_else(|e| panic!("{e} in\n{text}"))
 }
@@ -58,7 +58,7 @@ impl Outcome {
 }
 
 fn try_solve(text: &str, overrides: &[(&str, &str)]) -> Result<Outcome, Error> {
-    let model = Problem::parse(text, overrides)?.discretize()?;
+    let model = ProblemFile::parse(text, overrides)?.discretize()?;
     let mut run = model.start()?;
     let frames: Vec<_> =
         std::iter::from_fn(|| run.next_frame().transpose()).collect::<Result<_, _>>()?;

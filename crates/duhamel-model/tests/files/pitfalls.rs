@@ -179,7 +179,7 @@ fn a_slip_is_pointed_at_before_any_step() {
         (single(&(line + "parameters.u = 1"), "u", "1"), "u"),
     ];
     for (text, culprit) in cases {
-        let error = duhamel_model::Problem::parse(&text, &[])
+        let error = duhamel_model::ProblemFile::parse(&text, &[])
             .and_then(|problem| problem.discretize())
             .unwrap_err();
         let Some(Location::Text(bytes)) = error.location() else { panic!("{error} has no place") };

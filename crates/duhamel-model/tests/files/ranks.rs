@@ -2,13 +2,13 @@
 
 use duhamel_integrate::{Options, Solver};
 use duhamel_linalg::{C64, Space, Team};
-use duhamel_model::{Error, Frame, Problem};
+use duhamel_model::{Error, Frame, ProblemFile};
 use duhamel_pde::Values;
 
 use crate::{SPECTRAL, assert_close, axis, field, single};
 
 /// The last frame and the method of a run on this process's part of the problem.
-fn last_frame(problem: &Problem, team: &Team) -> Result<(Vec<Values>, String), Error> {
+fn last_frame(problem: &ProblemFile, team: &Team) -> Result<(Vec<Values>, String), Error> {
     let model = problem.distributed(team)?.discretize()?;
     let mut run = model.start()?;
     let frames: Vec<_> =
@@ -17,7 +17,7 @@ fn last_frame(problem: &Problem, team: &Team) -> Result<(Vec<Values>, String), E
 }
 
 #[track_caller]
-fn assert_agrees(problem: &Problem, ranks: usize, case: &str) {
+fn assert_agrees(problem: &ProblemFile, ranks: usize, case: &str) {
     let (whole, _) =
         last_frame(problem, &Team::default()).unwrap_or_else(|e| panic!("{e}\n{case}"));
     let parts = Team::of_threads(ranks, |team| last_frame(problem, team));
@@ -38,7 +38,7 @@ fn check(text: &str, overrides: &[(&str, &str)], ranks: usize) {
     let overrides =
         [&[("time.end", "0.05"), ("time.rtol", "1e-6"), ("time.atol", "1e-6")], overrides];
     let problem =
-        Problem::parse(text, &overrides.concat()).unwrap_or_else(|e| panic!("{e}\n{text}"));
+        ProblemFile::parse(text, &overrides.concat()).unwrap_or_else(|e| panic!("{e}\n{text}"));
     assert_agrees(&problem, ranks, &format!("{text}{overrides:?}"));
 }
 
@@ -102,7 +102,7 @@ fn every_method_agrees_or_is_refused_by_all() {
     for method in duhamel_model::methods() {
         let name = method.to_string();
         let overrides = [("time.method", &name[..]), ("time.end", "0.05"), ("time.step", "0.01")];
-        let problem = Problem::parse(&text, &overrides).unwrap();
+        let problem = ProblemFile::parse(&text, &overrides).unwrap();
         match last_frame(&problem, &Team::default()) {
             Ok(_) => assert_agrees(&problem, 3, &name),
             Err(_) => {
@@ -116,8 +116,12 @@ fn every_method_agrees_or_is_refused_by_all() {
 fn the_deviation_from_an_exact_solution_is_that_of_the_whole_grid() {
     let text = single(&axis("x", 9, "neumann"), "0", "1 + x^2") + "fields.u.exact = '1 + x'";
     let deviation = |team: &Team| {
-        let model =
-            Problem::parse(&text, &[]).unwrap().distributed(team).unwrap().discretize().unwrap();
+        let model = ProblemFile::parse(&text, &[])
+            .unwrap()
+            .distributed(team)
+            .unwrap()
+            .discretize()
+            .unwrap();
         let frame = model.start().unwrap().next_frame().unwrap().unwrap();
         model.deviations(&frame)[0].map(|it| [it.max, it.relative]).unwrap()
     };
@@ -130,7 +134,7 @@ fn the_deviation_from_an_exact_solution_is_that_of_the_whole_grid() {
 fn loaded_values_are_dealt_out() {
     let text = axis("x", 30, "neumann")
         + "fields.u = { rate = '0.01*dxx(u) - u + u^3', initial = { file = 'u' } }\ntime.end = 0.1";
-    let mut problem = Problem::parse(&text, &[]).unwrap();
+    let mut problem = ProblemFile::parse(&text, &[]).unwrap();
     let values = Values::Real((0..30).map(|k| f64::from(k).sin()).collect());
     problem.load_files(|_| Ok((vec![30], values.clone()))).unwrap();
     assert_agrees(&problem, 3, &text);
@@ -149,7 +153,7 @@ fn all_processes_get_the_same_error() {
         (single(&line, "dxx(u^2)", "1 + x"), &[("time.engine", "shift-invert")], "on one process"),
     ];
     for (text, overrides, phrase) in cases {
-        let problem = Problem::parse(&text, overrides).unwrap();
+        let problem = ProblemFile::parse(&text, overrides).unwrap();
         let messages =
             Team::of_threads(3, |team| last_frame(&problem, team).unwrap_err().to_string());
         assert!(
@@ -182,7 +186,7 @@ impl<F: Fn(f64) -> f64 + Sync> duhamel_integrate::Problem<f64> for Reaction<'_, 
 
 #[test]
 fn a_singular_block_on_one_process_is_an_error_on_all() {
-    let options = Options::default().method("esdirk436".parse().unwrap()).step(0.5);
+    let options = Options::default().with_method("esdirk436".parse().unwrap()).with_step(0.5);
     let messages = Team::of_threads(3, |team| {
         // On the last process the rate has no slope at the start.
         let reaction = Reaction(team, |u: f64| -([3.0, 2.0, 1.0][team.rank()] - u).sqrt());
@@ -211,7 +215,7 @@ fn a_run_goes_on_from_the_fields_of_another() {
     let grid = axis("x", 8, "periodic") + &axis("y", 9, "dirichlet");
     let text = single(&grid, "0.1*laplace(u) - u*abs(w)^2", "sin(pi*y)")
         + &field("w", "0.1*i*laplace(w) + i*t*u", "exp(i*x)*sin(pi*y)");
-    let problem = Problem::parse(&text, &[SPECTRAL, ("time.end", "0.2"), ("time.save", "3")]);
+    let problem = ProblemFile::parse(&text, &[SPECTRAL, ("time.end", "0.2"), ("time.save", "3")]);
     Team::of_threads(2, |team| {
         let model = problem.as_ref().unwrap().distributed(team).unwrap().discretize().unwrap();
         let mut run = model.start().unwrap();

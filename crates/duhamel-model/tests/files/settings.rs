@@ -1,7 +1,7 @@
 //! Names, overrides, files of data, frames and snapshots.
 
 use duhamel_linalg::C64;
-use duhamel_model::{Deviation, Location, Problem};
+use duhamel_model::{Deviation, Location, ProblemFile};
 use duhamel_pde::Values;
 
 use crate::{SPECTRAL, TIGHT, assert_close, axis, field, initial_rate, model, single, solve};
@@ -53,7 +53,7 @@ fn overrides_replace_parameters_and_keys() {
     let text = single(&(axis("x", 8, "neumann") + "parameters.a = 1"), "a*u", "1");
     let overrides =
         [("a", "2*b"), ("grid.x.n", "3"), ("time.method", "etdrk4"), ("time.save", "[1, '1/4']")];
-    let problem = Problem::parse(&(text.clone() + "parameters.b = 5"), &overrides).unwrap();
+    let problem = ProblemFile::parse(&(text.clone() + "parameters.b = 5"), &overrides).unwrap();
     assert_eq!(
         (problem.grid().shape(), problem.method().name(), problem.save_times()),
         (vec![3], "etdrk4", &[0.25, 1.0][..])
@@ -67,7 +67,7 @@ fn overrides_replace_parameters_and_keys() {
         ("", ""),
         ("time.end.x", "1"),
     ] {
-        let error = Problem::parse(&text, &[("a", "1"), bad]).unwrap_err();
+        let error = ProblemFile::parse(&text, &[("a", "1"), bad]).unwrap_err();
         assert_eq!(error.location(), Some(&Location::Override(1)), "{error}");
     }
 }
@@ -75,7 +75,8 @@ fn overrides_replace_parameters_and_keys() {
 #[test]
 fn initial_values_come_from_a_file_of_the_right_shape() {
     let text = single(&(axis("x", 3, "periodic") + &axis("y", 4, "dirichlet")), "-u", "0");
-    let problem = Problem::parse(&text, &[("fields.u.initial", "{ file = 'u0.npy' }")]).unwrap();
+    let problem =
+        ProblemFile::parse(&text, &[("fields.u.initial", "{ file = 'u0.npy' }")]).unwrap();
     assert!(problem.discretize().is_err());
     let values = Values::Complex((0..12).map(|k| C64::new(k as f64, 1.0)).collect());
     let load = |shape: &[usize]| {
@@ -103,9 +104,9 @@ fn a_field_without_derivatives_needs_no_chebyshev_conditions() {
 fn a_refined_run_estimates_the_error_in_space() {
     let text = single(&axis("x", 20, "dirichlet"), "dxx(u)/10", "sin(pi*x)")
         + "fields.u.exact = 'exp(-pi^2*t/10)*sin(pi*x)'\ntime.save = [1]";
-    let coarse = Problem::parse(&text, &[]).unwrap();
+    let coarse = ProblemFile::parse(&text, &[]).unwrap();
     let fine = coarse.refined().unwrap().tightened(0.01);
-    let last = |problem: &Problem| {
+    let last = |problem: &ProblemFile| {
         problem
             .discretize()
             .unwrap()

@@ -100,10 +100,8 @@ fn wall(grid: &Grid, direction: Direction, given: Option<&Condition>) -> Result<
     }
     let [a, b, g] = condition.0.map(|expr| {
         if expr.uses(Uses::STATE) {
-            let cure = "a condition that is linear in this one is a Robin condition";
-            return Err(format!(
-                "it may depend on the coordinates and on time, but not on the fields; {cure}"
-            ));
+            let cure = "write a·u + b·du/dn = g as a Robin condition; nonlinear and coupled ones are not supported";
+            return Err(format!("it may depend on the coordinates and on time, but not on the fields; {cure}"));
         }
         if expr.uses(Uses::NONLOCAL) {
             return Err("it may not hold an integral".into());

@@ -107,12 +107,11 @@ impl Evaluator {
 }
 
 impl Grid {
-    /// Checks that a formula can be [sampled](Self::sample), without doing so.
-    pub fn check_formula(&self, formula: &Expr) -> Result<(), Error> {
-        checked_formula(self, formula).map(drop).map_err(Error::Invalid)
-    }
-
     /// The values at time `t` of a formula that does not depend on the fields.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Invalid`] if it does, or has no meaning on this grid.
     pub fn sample(&self, formula: &Expr, t: f64) -> Result<Values, Error> {
         let z = checked_formula(self, formula).map_err(Error::Invalid)?;
         let is_complex = !z.is_real();

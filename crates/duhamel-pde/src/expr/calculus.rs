@@ -7,7 +7,7 @@ use std::ops::{Add, Mul, Neg, Sub};
 
 use super::algebra::is_whole;
 use super::{Expr, LineOp, Memo, Node, Reconstruction, Uses};
-use crate::Direction;
+use crate::{Direction, Field};
 
 /// The order of a derivative along each direction.
 pub(crate) type Orders = [u8; 3];
@@ -124,6 +124,20 @@ impl<R: Into<Expr>> Mul<R> for Vector {
         Self(self.0.map(|component| component * &factor))
     }
 }
+
+macro_rules! scale_from_the_left {
+    ($($factor:ty),*) => {$(
+        impl Mul<Vector> for $factor {
+            type Output = Vector;
+
+            fn mul(self, vector: Vector) -> Vector {
+                vector * self
+            }
+        }
+    )*};
+}
+
+scale_from_the_left!(f64, Expr, &Expr, Field);
 
 /// Whether `f` varies along each direction in which `orders` differentiates.
 fn varies(f: &Expr, orders: Orders) -> bool {

@@ -6,84 +6,41 @@ use super::{Expr, Node};
 
 /// A pointwise function. Comparisons give 1 or 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Function {
-    /// The sine.
+pub(crate) enum Function {
     Sin,
-    /// The cosine.
     Cos,
-    /// The tangent.
     Tan,
-    /// The inverse sine.
     Asin,
-    /// The inverse cosine.
     Acos,
-    /// The inverse tangent.
     Atan,
-    /// The angle of the point (x, y), for the arguments y and x.
     Atan2,
-    /// The hyperbolic sine.
     Sinh,
-    /// The hyperbolic cosine.
     Cosh,
-    /// The hyperbolic tangent.
     Tanh,
-    /// 1/cosh.
     Sech,
-    /// The exponential.
     Exp,
-    /// The natural logarithm.
     Log,
-    /// The first argument to the power of the second.
     Pow,
-    /// The absolute value.
     Abs,
-    /// z/|z|, and 0 at 0.
     Sign,
-    /// The error function.
     Erf,
-    /// The lesser of two.
     Min,
-    /// The greater of two.
     Max,
-    /// The real part.
     Re,
-    /// The imaginary part.
     Im,
-    /// The complex conjugate.
     Conj,
-    /// a < b.
     Less,
-    /// a ≤ b.
     LessOrEqual,
-    /// a = b.
     Equal,
     /// The second argument where the first is not zero, and the third elsewhere.
     Select,
     /// The argument where it is finite, and 0 elsewhere.
-    #[doc(hidden)]
     FiniteOrZero,
     /// The argument, stored at every grid point even if it does not vary.
-    #[doc(hidden)]
     Spread,
 }
 
 impl Function {
-    /// The number of arguments that it takes.
-    pub fn arity(self) -> usize {
-        use Function::*;
-        match self {
-            Select => 3,
-            Atan2 | Pow | Min | Max | Less | LessOrEqual | Equal => 2,
-            _ => 1,
-        }
-    }
-
-    /// The function of these arguments; `None` if their number is not its [`arity`](Self::arity).
-    pub fn call(self, arguments: &[Expr]) -> Option<Expr> {
-        (arguments.len() == self.arity()).then(|| self.of(arguments.to_vec()))
-    }
-
     pub(crate) fn of(self, arguments: Vec<Expr>) -> Expr {
         let numbers: Vec<_> = arguments.iter().filter_map(Expr::as_number).collect();
         match (self, arguments.as_slice()) {
@@ -101,7 +58,7 @@ impl Function {
         }
     }
 
-    /// The value for real arguments. Those beyond the arity are ignored.
+    /// The value for real arguments. Those that it does not take are ignored.
     #[inline(always)]
     pub(crate) fn value(self, [a, b, c]: [f64; 3]) -> f64 {
         let choose = |condition: bool, yes: f64, no: f64| if condition { yes } else { no };
@@ -178,29 +135,41 @@ pub(crate) fn finite_or_zero(a: Expr) -> Expr {
     Function::FiniteOrZero.of(vec![a])
 }
 
-macro_rules! shorthands {
-    ($($name:ident($($argument:ident),*) = $function:ident;)*) => {$(
-        #[doc = concat!("[`Function::", stringify!($function), "`] as an expression.")]
+macro_rules! functions {
+    ($($name:ident($($argument:ident),*) = $function:ident, $doc:literal;)*) => {$(
+        #[doc = $doc]
         pub fn $name($($argument: impl Into<Expr>),*) -> Expr {
             Function::$function.of(vec![$($argument.into()),*])
         }
     )*};
 }
 
-shorthands! {
-    sin(a) = Sin;
-    cos(a) = Cos;
-    sinh(a) = Sinh;
-    cosh(a) = Cosh;
-    tanh(a) = Tanh;
-    exp(a) = Exp;
-    log(a) = Log;
-    abs(a) = Abs;
-    conj(a) = Conj;
-    min(a, b) = Min;
-    max(a, b) = Max;
-    less(a, b) = Less;
-    select(condition, a, b) = Select;
+functions! {
+    sin(a) = Sin, "The sine.";
+    cos(a) = Cos, "The cosine.";
+    tan(a) = Tan, "The tangent.";
+    asin(a) = Asin, "The inverse sine.";
+    acos(a) = Acos, "The inverse cosine.";
+    atan(a) = Atan, "The inverse tangent.";
+    atan2(y, x) = Atan2, "The angle of the real point (x, y).";
+    sinh(a) = Sinh, "The hyperbolic sine.";
+    cosh(a) = Cosh, "The hyperbolic cosine.";
+    tanh(a) = Tanh, "The hyperbolic tangent.";
+    sech(a) = Sech, "1/cosh a.";
+    exp(a) = Exp, "The exponential.";
+    log(a) = Log, "The natural logarithm. That of a negative real argument is NaN.";
+    abs(a) = Abs, "The modulus.";
+    sign(a) = Sign, "a/|a|, and 0 at 0.";
+    erf(a) = Erf, "The error function of a real argument.";
+    re(a) = Re, "The real part.";
+    im(a) = Im, "The imaginary part.";
+    conj(a) = Conj, "The complex conjugate.";
+    min(a, b) = Min, "The lesser of two real arguments.";
+    max(a, b) = Max, "The greater of two real arguments.";
+    less(a, b) = Less, "1 where a < b, and 0 elsewhere.";
+    less_or_equal(a, b) = LessOrEqual, "1 where a ≤ b, and 0 elsewhere.";
+    equal(a, b) = Equal, "1 where a = b, and 0 elsewhere.";
+    select(condition, a, b) = Select, "a where the real condition is not zero, and b elsewhere.";
 }
 
 /// The square root.

@@ -20,8 +20,10 @@ pub(crate) use calculus::{Orders, antiderivative, flux, mixed_derivative};
 pub use calculus::{
     Vector, derivative, div, dx, dxx, dy, dyy, dz, dzz, grad, integral, laplace, muscl, upwind,
 };
+pub(crate) use function::Function;
 pub use function::{
-    Function, abs, conj, cos, cosh, exp, less, log, max, min, select, sin, sinh, sqrt, tanh,
+    abs, acos, asin, atan, atan2, conj, cos, cosh, equal, erf, exp, im, less, less_or_equal, log,
+    max, min, re, sech, select, sign, sin, sinh, sqrt, tan, tanh,
 };
 pub(crate) use node::{Leaf, LineOp, Node, Reconstruction, Role, Uses};
 
@@ -124,17 +126,17 @@ impl Expr {
     }
 
     /// Whether every constant in it is finite.
-    pub fn is_finite(&self) -> bool {
+    pub(crate) fn is_finite(&self) -> bool {
         !self.uses(Uses::NON_FINITE)
     }
 
     /// The length of its longest chain of nested operations.
-    pub fn depth(&self) -> usize {
+    pub(crate) fn depth(&self) -> usize {
         self.0.depth
     }
 
     /// The number of operations and operands that it has when written out in full.
-    pub fn size(&self) -> usize {
+    pub(crate) fn size(&self) -> usize {
         self.0.size
     }
 

@@ -64,7 +64,7 @@ impl fmt::Display for Side {
 }
 
 /// What holds at both ends of an axis, for each field that has no condition of its own there.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Ends {
     /// The axis wraps round.

@@ -16,7 +16,7 @@ use duhamel_linalg::Team;
 use crate::Error;
 
 /// How derivatives in space are approximated.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Scheme {
     /// Finite differences of order 2.
@@ -62,9 +62,9 @@ pub struct Grid {
 
 impl Grid {
     /// The most points that a grid may have.
-    pub const MAX_POINTS: usize = 1 << 30;
+    pub(crate) const MAX_POINTS: usize = 1 << 30;
     /// The most points along a Chebyshev axis, whose derivatives are dense matrices.
-    pub const MAX_CHEBYSHEV_POINTS: usize = 2049;
+    pub(crate) const MAX_CHEBYSHEV_POINTS: usize = 2049;
 
     /// A grid with no axes yet.
     pub fn new(scheme: Scheme) -> Self {
@@ -72,6 +72,11 @@ impl Grid {
     }
 
     /// Adds an axis, or replaces the one in that direction.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Invalid`] if the interval is empty or the points are too few for the scheme, if a
+    /// Chebyshev axis has more than 2049, or if the grid has more than 2³⁰.
     pub fn with_axis(mut self, direction: Direction, axis: Axis) -> Result<Self, Error> {
         let (n, h) = (axis.points, axis.spacing());
         let least = match self.scheme {
@@ -98,6 +103,10 @@ impl Grid {
 
     /// Applies the 2/3 rule of Orszag (1971) along Fourier axes: the upper third of the modes
     /// neither enters nor leaves a product.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Invalid`] unless the scheme is spectral.
     pub fn dealiased(self) -> Result<Self, Error> {
         let is_spectral = self.scheme == Scheme::Spectral;
         Error::check(is_spectral, || "dealiasing needs the spectral scheme".into())?;
@@ -105,6 +114,10 @@ impl Grid {
     }
 
     /// The same domain with twice as many intervals along each axis.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`with_axis`](Self::with_axis).
     pub fn refined(&self) -> Result<Self, Error> {
         self.axes().try_fold(self.clone(), |grid, (direction, axis)| {
             let points = 2 * axis.points - usize::from(self.is_chebyshev(direction));

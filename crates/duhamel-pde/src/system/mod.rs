@@ -9,7 +9,7 @@ mod switches;
 
 use std::sync::{Arc, OnceLock};
 
-use duhamel_integrate::{Jacobian, Problem, Scheme, Semilinear};
+use duhamel_integrate::{CustomStep, Jacobian, Problem, Semilinear};
 use duhamel_linalg::{C64, Space};
 
 use self::complex::ComplexForm;
@@ -20,7 +20,7 @@ pub(crate) use self::split::boundary_source;
 use crate::discretize::{Padder, Unknowns, real_form};
 use crate::expr::{Expr, Role};
 use crate::grid::lattice::Lattice;
-use crate::{Equations, Error, Field, Grid, Linearization, Values, schemes};
+use crate::{Equations, Error, Field, Grid, Linearization, Values, methods};
 
 /// [`Equations`] discretized in space: a system of ODEs that states every fact an integrator can use.
 ///
@@ -38,6 +38,11 @@ pub struct System {
 
 impl System {
     /// Checks and discretizes the equations. Their operators are built only when a method needs them.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Field`] names a rate, initial value or condition that has no meaning on the grid.
+    /// [`Error::Invalid`] if there are no fields, or more than 2³⁰ unknowns.
     pub fn new(mut equations: Equations) -> Result<Self, Error> {
         equations.resolve_initial_formulas()?;
         let (unknowns, mut given_parts) = real_form(&equations)?;
@@ -68,7 +73,7 @@ impl System {
         &self.equations.grid
     }
 
-    /// Whether a field is complex.
+    /// Whether a field is complex. This panics for a field that the equations do not have.
     pub fn is_complex(&self, field: Field) -> bool {
         self.unknowns().fields[field.0].is_complex()
     }
@@ -78,12 +83,18 @@ impl System {
         self.unknowns().points
     }
 
-    /// The name of the field that an entry of the state belongs to.
-    pub fn field_name(&self, entry: usize) -> &str {
-        &self.unknowns().owner(entry / self.unknowns().points).name
+    /// The field that an `entry` of the state belongs to, such as the
+    /// [component](duhamel_integrate::Failure::component) at which a run failed.
+    pub fn field_at(&self, entry: usize) -> Option<Field> {
+        let component = entry / self.unknowns().points;
+        self.unknowns().fields.iter().position(|f| f.components.contains(&component)).map(Field)
     }
 
-    /// The state for a run that starts at time `t`. It is an error if that is not finite.
+    /// The state for a run that starts at time `t`.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Field`] if the values are not finite.
     pub fn initial_state(&self, t: f64) -> Result<Vec<f64>, Error> {
         initial::state(&self.equations, self.unknowns(), t)
     }
@@ -97,7 +108,9 @@ impl System {
 
     /// The values of each field at all points of the grid, for a state at time `t`.
     ///
-    /// This panics if the state has the wrong length.
+    /// # Panics
+    ///
+    /// If the state has the wrong length.
     pub fn values(&self, t: f64, state: &[f64]) -> Vec<Values> {
         assert_eq!(state.len(), self.dim(), "the state does not fit the system");
         let (lattice, mut padded) = (Lattice::of_unknowns(self.grid(), [0; 3]), Vec::new());
@@ -115,18 +128,15 @@ impl System {
     }
 
     /// The Jacobian at a state. For linear equations it is the discretized operator itself.
+    ///
+    /// # Panics
+    ///
+    /// If the state has the wrong length.
     pub fn linearize(&self, t: f64, state: &[f64]) -> Linearization {
+        assert_eq!(state.len(), self.dim(), "the state does not fit the system");
         let mut jacobian = self.whole.linearization();
         jacobian.update(t, state);
         jacobian
-    }
-
-    /// The times at which a rate or a boundary condition switches, as at t = 2 in `if(t < 2, a, b)`.
-    ///
-    /// Give them to [`Options::stops`](duhamel_integrate::Options::stops), so that no step passes
-    /// over a short pulse. Only conditions that are linear in time are found.
-    pub fn switching_times(&self) -> Vec<f64> {
-        switches::switching_times(self.whole.exprs.iter().chain(self.unknowns().wall_exprs()))
     }
 
     fn rates_of_parts(&self) -> &[Rate] {
@@ -159,6 +169,16 @@ impl Problem<f64> for System {
         self.whole.is_autonomous()
     }
 
+    fn is_diffusive(&self) -> bool {
+        self.whole.is_diffusive()
+    }
+
+    /// Those at which a rate or a boundary condition switches, as at t = 2 in `select(less(t, 2), a, b)`.
+    /// Only conditions that are linear in time are found.
+    fn stops(&self) -> Vec<f64> {
+        switches::switching_times(self.whole.exprs.iter().chain(self.unknowns().wall_exprs()))
+    }
+
     fn jacobian(&self) -> Option<Box<dyn Jacobian<f64> + '_>> {
         self.whole.jacobian()
     }
@@ -183,8 +203,8 @@ impl Problem<f64> for System {
         self.complex.get_or_init(|| ComplexForm::new(self)).as_ref().map(|form| form as _)
     }
 
-    fn scheme(&self, name: &str) -> Option<Scheme<'_, f64>> {
-        schemes::build(name, &self.whole)
+    fn custom_step(&self, name: &str) -> Option<CustomStep<'_, f64>> {
+        methods::build(name, &self.whole)
     }
 }
 

@@ -11,6 +11,7 @@ use crate::Linearization;
 use crate::discretize::{Unknowns, lower};
 use crate::eval::Evaluator;
 use crate::expr::differentiate::differential;
+use crate::expr::linear::Term;
 use crate::expr::{Expr, Leaf, Node, Role, Uses};
 
 /// One expression for each component. All that follows from them is worked out on demand.
@@ -115,6 +116,17 @@ impl Problem<f64> for Rate {
 
     fn is_stiff(&self) -> bool {
         self.is_stiff
+    }
+
+    /// Whether some component's rate has an even derivative of that component itself. Waves and
+    /// Schrödinger's equation have theirs in the rate of another.
+    fn is_diffusive(&self) -> bool {
+        let grid = &self.unknowns.grid;
+        self.exprs.iter().enumerate().any(|(row, rate)| {
+            Term::all(row, rate, grid).any(|term| {
+                term.column == row && term.order() > 0 && term.orders.iter().all(|k| k % 2 == 0)
+            })
+        })
     }
 
     fn jacobian(&self) -> Option<Box<dyn Jacobian<f64> + '_>> {

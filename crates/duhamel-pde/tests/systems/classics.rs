@@ -37,7 +37,7 @@ fn each_follows_a_known_solution() {
     ];
     for (k, ((mut equations, u), exact)) in cases.into_iter().enumerate() {
         equations.set_initial(u, &exact);
-        let error = error(equations, &exact, 0.5, &tight().rtol(1e-9));
+        let error = error(equations, &exact, 0.5, &tight().with_rtol(1e-9));
         assert!(error < 2e-8, "case {k}: {error:e}");
     }
 }

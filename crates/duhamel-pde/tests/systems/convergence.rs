@@ -65,7 +65,7 @@ fn variable_error(scheme: Scheme, kind: Kind, n: usize) -> f64 {
         .set_rate(u, div(grad(u) * k) - dx(u) + dx(dy(u)) / 4.0 + source)
         .set_initial(u, &exact);
     bound(&mut equations, u, kind, &exact);
-    error(equations, &exact, 0.02, &tight().rtol(1e-8).atol(1e-9))
+    error(equations, &exact, 0.02, &tight().with_rtol(1e-8).with_atol(1e-9))
 }
 
 #[test]
@@ -112,7 +112,7 @@ fn three_dimensions_with_a_periodic_axis_among_the_others() {
         let u = equations.add_field("u");
         equations.set_rate(u, laplace(u)).set_initial(u, &exact);
         bound(&mut equations, u, Kind::Mixed, &exact);
-        error(equations, &exact, 0.02, &tight().rtol(1e-8).atol(1e-9))
+        error(equations, &exact, 0.02, &tight().with_rtol(1e-8).with_atol(1e-9))
     };
     assert_order([6, 12].map(|n| run(Scheme::Fd2, n)), 2.0, "fd2");
     assert_order([6, 12].map(|n| run(Scheme::Fd4, n)), 4.0, "fd4");
@@ -148,7 +148,7 @@ fn a_complex_robin_condition_lets_a_wave_out() {
         equations.set_rate(u, i() * laplace(u)).set_initial(u, &exact);
         equations.set_boundary(u, X, Side::Min, Condition::dirichlet(&exact));
         equations.set_boundary(u, X, Side::Max, Condition::robin(-3.0 * i(), 1.0, 0.0));
-        error(equations, &exact, 0.1, &tight().rtol(1e-8).atol(1e-8))
+        error(equations, &exact, 0.1, &tight().with_rtol(1e-8).with_atol(1e-8))
     };
     assert_order([16, 32].map(|n| run(Scheme::Fd2, n)), 2.0, "fd2");
     assert_order([16, 32].map(|n| run(Scheme::Fd4, n)), 4.0, "fd4");
@@ -167,7 +167,7 @@ fn upwind_has_order_one_and_muscl_two_along_each_axis() {
             equations.set_rate(u, -flux(-u, direction)).set_initial(u, &exact);
             // The limiter flattens extrema, so order 2 shows in the mean error and not in the greatest.
             let exact = equations.grid().sample(&exact, 0.1).unwrap();
-            let found = fields_at(equations, 0.1, &tight().rtol(1e-6).atol(1e-6));
+            let found = fields_at(equations, 0.1, &tight().with_rtol(1e-6).with_atol(1e-6));
             found[0].iter().zip(exact.iter()).map(|(a, b)| (a - b).norm()).sum::<f64>() / n as f64
         };
         assert_order([64, 128].map(|n| run(upwind, n)), 1.0, "upwind");
@@ -189,7 +189,7 @@ fn constant_coefficients_keep_the_order_on_the_transform_path() {
             system.linearize(0.0, &vec![0.0; system.dim()]).diagonal_form().is_some(),
             "{scheme:?}, {kind:?}"
         );
-        error(equations, &exact, 0.1, &tight().rtol(1e-12).atol(1e-12))
+        error(equations, &exact, 0.1, &tight().with_rtol(1e-12).with_atol(1e-12))
     };
     for kind in [Kind::Dirichlet, Kind::Neumann, Kind::Robin, Kind::Mixed] {
         assert_order([12, 24].map(|n| run(Scheme::Fd2, kind, n)), 2.0, &format!("fd2, {kind:?}"));

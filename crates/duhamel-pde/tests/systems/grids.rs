@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use duhamel_linalg::C64;
-use duhamel_pde::expr::{Expr, Function, cos, exp, i, integral, noise, sin, x, y};
+use duhamel_pde::expr::{self, Expr, cos, exp, i, integral, noise, sin, x, y};
 use duhamel_pde::{Axis, Direction, Ends, Grid, Scheme};
 
 use crate::{assert_order, distance, grid};
@@ -81,25 +81,24 @@ fn complex_functions_take_their_principal_values() {
     type Reference = fn(C64) -> C64;
     let plane = grid(Scheme::Fd2, &[(4.0, 4, Ends::Neumann); 2]);
     let z = x() - 2.0 + i() * (y() - 2.0);
-    let call = |function: Function| function.call(std::slice::from_ref(&z)).unwrap();
     let cases: [(Expr, Reference); 21] = [
-        (call(Function::Sin), C64::sin),
-        (call(Function::Cos), C64::cos),
-        (call(Function::Tan), C64::tan),
-        (call(Function::Asin), C64::asin),
-        (call(Function::Acos), C64::acos),
-        (call(Function::Atan), C64::atan),
-        (call(Function::Sinh), C64::sinh),
-        (call(Function::Cosh), C64::cosh),
-        (call(Function::Tanh), C64::tanh),
-        (call(Function::Sech), |z| z.cosh().inv()),
-        (call(Function::Exp), C64::exp),
-        (call(Function::Log), C64::ln),
-        (call(Function::Abs), |z| z.norm().into()),
-        (call(Function::Sign), |z| z / z.norm()),
-        (call(Function::Conj), |z| z.conj()),
-        (call(Function::Re), |z| z.re.into()),
-        (call(Function::Im), |z| z.im.into()),
+        (expr::sin(&z), C64::sin),
+        (expr::cos(&z), C64::cos),
+        (expr::tan(&z), C64::tan),
+        (expr::asin(&z), C64::asin),
+        (expr::acos(&z), C64::acos),
+        (expr::atan(&z), C64::atan),
+        (expr::sinh(&z), C64::sinh),
+        (expr::cosh(&z), C64::cosh),
+        (expr::tanh(&z), C64::tanh),
+        (expr::sech(&z), |z| z.cosh().inv()),
+        (expr::exp(&z), C64::exp),
+        (expr::log(&z), C64::ln),
+        (expr::abs(&z), |z| z.norm().into()),
+        (expr::sign(&z), |z| z / z.norm()),
+        (expr::conj(&z), |z| z.conj()),
+        (expr::re(&z), |z| z.re.into()),
+        (expr::im(&z), |z| z.im.into()),
         (z.pow(0.5), C64::sqrt),
         (z.pow(-5.0), |z| z.powi(-5)),
         (z.pow(&z), |z| z.powc(z)),

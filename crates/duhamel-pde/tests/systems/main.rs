@@ -3,7 +3,7 @@
 mod classics;
 mod convergence;
 mod grids;
-mod schemes;
+mod methods;
 
 use duhamel_integrate::{Options, solve};
 use duhamel_pde::expr::Expr;
@@ -20,7 +20,7 @@ fn grid(scheme: Scheme, axes: &[(f64, usize, Ends)]) -> Grid {
 }
 
 fn tight() -> Options {
-    Options::default().rtol(1e-10).atol(1e-11)
+    Options::default().with_rtol(1e-10).with_atol(1e-11)
 }
 
 fn fields_at(equations: Equations, end: f64, options: &Options) -> Vec<Values> {

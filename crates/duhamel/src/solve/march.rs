@@ -5,7 +5,7 @@ use std::time::Instant;
 use duhamel_integrate::Report;
 use duhamel_io::Frames;
 use duhamel_linalg::Reduction;
-use duhamel_model::{Deviation, Frame, Model, Problem, Run};
+use duhamel_model::{Deviation, Frame, Model, ProblemFile, Run};
 
 use super::checkpoint::{self, Header, Saved};
 use super::task::Task;
@@ -149,11 +149,11 @@ impl<'a> March<'a> {
     }
 }
 
-fn has_all_frames(run: &Run<'_>, problem: &Problem) -> bool {
+fn has_all_frames(run: &Run<'_>, problem: &ProblemFile) -> bool {
     run.frames() == problem.save_times().len()
 }
 
-pub fn fraction_done(run: &Run<'_>, problem: &Problem) -> f64 {
+pub fn fraction_done(run: &Run<'_>, problem: &ProblemFile) -> f64 {
     let (start, end) = problem.interval().into_inner();
     (run.time() - start) / (end - start)
 }

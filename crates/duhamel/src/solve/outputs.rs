@@ -3,7 +3,7 @@
 use std::path::{self, Path, PathBuf};
 
 use duhamel_io::{FrameLayout, Frames, FramesFormat, check_writable, folder_of, limits};
-use duhamel_model::{Model, Problem};
+use duhamel_model::{Model, ProblemFile};
 
 use super::checkpoint::{self, Header};
 use super::task::{self, Task};
@@ -40,7 +40,7 @@ impl Outputs {
     }
 
     /// Says before the run if the picture will show less than might be expected.
-    pub fn advise(&self, problem: &Problem) {
+    pub fn advise(&self, problem: &ProblemFile) {
         let Some(plot) = &self.plot else { return };
         if task::lacks_history(problem, plot) {
             terminal::tell(
@@ -104,7 +104,7 @@ pub fn store_folder(args: &SolveArgs) -> Option<PathBuf> {
 }
 
 /// Refuses a run whose frames cannot fit on the disk, beyond those that are `stored` already.
-pub fn check_room(args: &SolveArgs, problem: &Problem, stored: usize) -> Result<()> {
+pub fn check_room(args: &SolveArgs, problem: &ProblemFile, stored: usize) -> Result<()> {
     /// Less than most numbers take as text.
     const CSV_CELL: f64 = 12.0;
     let Some(folder) = store_folder(args) else { return Ok(()) };

@@ -2,7 +2,7 @@
 
 use duhamel_io::{folder_of, limits};
 use duhamel_linalg::Team;
-use duhamel_model::{Error, Location, Problem};
+use duhamel_model::{Error, Location, ProblemFile};
 
 use super::source::Source;
 use super::values;
@@ -14,7 +14,7 @@ use crate::{plot, terminal};
 const VECTORS_PER_RUN: f64 = 24.0;
 
 pub struct Task {
-    pub problem: Problem,
+    pub problem: ProblemFile,
     source: Source,
     overrides: Vec<Override>,
     /// A line for each data file, with a checksum of its numbers.
@@ -100,7 +100,7 @@ impl Task {
 }
 
 /// Whether the picture at `plot` would show a history of which only the two ends are saved.
-pub fn lacks_history(problem: &Problem, plot: &std::path::Path) -> bool {
+pub fn lacks_history(problem: &ProblemFile, plot: &std::path::Path) -> bool {
     let (start, end) = problem.interval().into_inner();
     let axes = problem.grid().shape().len();
     problem.save_times() == [start, end]
@@ -128,9 +128,9 @@ fn overrides(args: &Overrides) -> Vec<Override> {
     set.chain(named).collect()
 }
 
-fn parse(source: &Source, overrides: &[Override]) -> Result<Problem> {
+fn parse(source: &Source, overrides: &[Override]) -> Result<ProblemFile> {
     let pairs: Vec<_> = overrides.iter().map(|it| (it.key.as_str(), it.value.as_str())).collect();
-    Problem::parse(source.toml(), &pairs).map_err(|error| explain(source, overrides, &error))
+    ProblemFile::parse(source.toml(), &pairs).map_err(|error| explain(source, overrides, &error))
 }
 
 fn explain(source: &Source, overrides: &[Override], error: &Error) -> Failure {

@@ -34,7 +34,8 @@ pub(super) fn build<'a, T: Scalar>(
     }))
 }
 
-/// Refuses a method that would run a diffusive part backwards too far in a step of size `h` from `u`.
+/// Refuses a method that would run a diffusive part backwards: one that says that it is, or one
+/// whose fastest decay near `u` a step of size `h` would turn into too much growth.
 pub fn refuse_backward_diffusion<T: Scalar>(
     term: &Term<'_, T>,
     method: &Method,
@@ -47,7 +48,8 @@ pub fn refuse_backward_diffusion<T: Scalar>(
     for (index, part) in parts.into_iter().enumerate() {
         let fractions = sequence.iter().filter(|flow| flow.0 == index).map(|flow| -flow.1.re);
         let backwards = fractions.fold(0.0, f64::max);
-        if backwards > 0.0 && backwards * h * fastest_decay(part, t, u) > MAX_BACKWARD_GROWTH {
+        let growth = |part| backwards * h * fastest_decay(part, t, u);
+        if backwards > 0.0 && (part.is_diffusive() || growth(part) > MAX_BACKWARD_GROWTH) {
             return Err(method.unsuitable(
                 "it steps backwards in time, which a diffusive part does not allow; take `strang` or `complex4`",
             ));

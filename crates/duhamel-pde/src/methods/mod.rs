@@ -3,7 +3,7 @@
 mod lax_wendroff;
 mod lod;
 
-use duhamel_integrate::{Method, Scheme};
+use duhamel_integrate::{CustomStep, Method};
 
 use crate::system::Rate;
 
@@ -16,7 +16,7 @@ const LAX_WENDROFF: &str = "lax-wendroff";
 /// intermediate solutions need. Mixed derivatives and nonlinear terms are explicit, with the
 /// corrector of Craig and Sneyd (1988). It needs a linear term with a derivative.
 pub fn lod() -> Method {
-    Method::scheme(LOD, 2)
+    Method::custom(LOD, 2).with_description("LeVeque 2007. Crank–Nicolson along each axis in turn.")
 }
 
 /// The Lax–Wendroff method (LeVeque 2007, (11.16)), of order 2, for first-order systems.
@@ -24,13 +24,13 @@ pub fn lod() -> Method {
 /// A step is the Taylor polynomial u + h·uₜ + ½h²·uₜₜ, with uₜₜ worked out from the equations before
 /// they are discretized. It needs finite differences, and first derivatives that are not upwind.
 pub fn lax_wendroff() -> Method {
-    Method::scheme(LAX_WENDROFF, 2)
+    Method::custom(LAX_WENDROFF, 2).with_description("LeVeque 2007. For first-order systems.")
 }
 
-pub(crate) fn build<'a>(name: &str, rate: &'a Rate) -> Option<Scheme<'a, f64>> {
+pub(crate) fn build<'a>(name: &str, rate: &'a Rate) -> Option<CustomStep<'a, f64>> {
     match name {
-        LOD => lod::scheme(rate),
-        LAX_WENDROFF => lax_wendroff::scheme(rate),
+        LOD => lod::step(rate),
+        LAX_WENDROFF => lax_wendroff::step(rate),
         _ => None,
     }
 }

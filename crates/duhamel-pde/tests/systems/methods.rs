@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use duhamel_integrate::{Options, Solver};
 use duhamel_pde::expr::{Expr, cos, dx, dy, exp, laplace, sin, t, x, y, z};
 use duhamel_pde::{
-    Condition, Direction, Ends, Equations, Field, Scheme, Side, System, classics, schemes,
+    Condition, Direction, Ends, Equations, Field, Scheme, Side, System, classics, methods,
 };
 
 use crate::{assert_order, distance, error, fields_at, grid, tight};
@@ -20,9 +20,9 @@ fn lod_errors(axes: &[(f64, usize, Ends)], data: &Expr, rate: impl Fn(Field) -> 
             equations.set_boundary(u, direction, side, Condition::dirichlet(data));
         }
     }
-    let reference = fields_at(equations.clone(), 0.5, &tight().rtol(1e-8).atol(1e-9));
+    let reference = fields_at(equations.clone(), 0.5, &tight().with_rtol(1e-8).with_atol(1e-9));
     [16.0, 32.0].map(|steps| {
-        let options = Options::default().method(schemes::lod()).step(0.5 / steps);
+        let options = Options::default().with_method(methods::lod()).with_step(0.5 / steps);
         distance(&fields_at(equations.clone(), 0.5, &options)[0], &reference[0])
     })
 }
@@ -58,7 +58,8 @@ fn lax_wendroff_matches_the_errors_of_the_textbook_scheme() {
         let [u, v] = ["u", "v"].map(|name| equations.add_field(name));
         equations.set_rate(u, -dx(u) - dy(u + v) / 2.0).set_rate(v, (dx(v) - dy(u)) / 2.0);
         equations.set_initial(u, &exact[0]).set_initial(v, &exact[1]);
-        let options = Options::default().method(schemes::lax_wendroff()).step(0.25 / n as f64);
+        let options =
+            Options::default().with_method(methods::lax_wendroff()).with_step(0.25 / n as f64);
         let fields = fields_at(equations, 0.5, &options);
         let [a, b] = [0, 1].map(|k| distance(&fields[k], &grid.sample(&exact[k], 0.5).unwrap()));
         approx::assert_relative_eq!(a.max(b), expected, max_relative = 1e-3);
@@ -77,7 +78,7 @@ fn lax_wendroff_has_order_two_for_a_nonlinear_flux() {
             equations,
             &exact,
             0.5,
-            &Options::default().method(schemes::lax_wendroff()).step(1.0 / n as f64),
+            &Options::default().with_method(methods::lax_wendroff()).with_step(1.0 / n as f64),
         )
     };
     assert_order([64, 128].map(run), 2.0, "Burgers");
@@ -86,9 +87,10 @@ fn lax_wendroff_has_order_two_for_a_nonlinear_flux() {
 #[test]
 fn a_scheme_refuses_what_it_is_not_for() {
     let line = grid(Scheme::Fd2, &[(1.0, 8, Ends::Periodic)]);
-    for (method, kappa) in [(schemes::lax_wendroff(), 1.0), (schemes::lod(), 0.0)] {
+    for (method, kappa) in [(methods::lax_wendroff(), 1.0), (methods::lod(), 0.0)] {
         let system = System::new(classics::heat(line.clone(), kappa).0).unwrap();
-        let result = Solver::new(&system, &[0.0; 8], 0.0..=1.0, &Options::default().method(method));
+        let result =
+            Solver::new(&system, &[0.0; 8], 0.0..=1.0, &Options::default().with_method(method));
         assert!(matches!(result, Err(duhamel_integrate::Error::Unsuitable { .. })));
     }
 }

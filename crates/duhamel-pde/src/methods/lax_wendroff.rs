@@ -1,6 +1,6 @@
 //! The Lax–Wendroff method for any first-order system.
 
-use duhamel_integrate::{Problem, Scheme};
+use duhamel_integrate::{CustomStep, Problem};
 use duhamel_linalg::vector;
 
 use crate::Scheme::Spectral;
@@ -10,7 +10,7 @@ use crate::expr::differentiate::differential;
 use crate::expr::{Leaf, Node};
 use crate::system::Rate;
 
-pub(super) fn scheme(rate: &Rate) -> Option<Scheme<'_, f64>> {
+pub(super) fn step(rate: &Rate) -> Option<CustomStep<'_, f64>> {
     let grid = &rate.unknowns.grid;
     let mut all_orders =
         rate.exprs.iter().filter_map(|expr| orders(expr, Some(0..rate.exprs.len()))).flatten();

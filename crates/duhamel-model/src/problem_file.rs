@@ -13,18 +13,22 @@ use crate::{Error, Model, file};
 ///
 /// Reading one allocates nothing of the size of its grid, and opens no file.
 #[derive(Clone, Debug)]
-pub struct Problem {
+pub struct ProblemFile {
     pub(crate) equations: Equations,
     /// For each field.
     pub(crate) extras: Vec<Extras>,
     pub(crate) time: Time,
 }
 
-impl Problem {
+impl ProblemFile {
     /// Reads the text of a problem file.
     ///
     /// Each of the `overrides` sets a key to a value. The key is a parameter's name or a dotted path
     /// such as `grid.x.n`; the value is written as in the file, but a string needs no quotes.
+    ///
+    /// # Errors
+    ///
+    /// The first mistake in the text or in an override, with its [location](Error::location).
     pub fn parse(text: &str, overrides: &[(&str, &str)]) -> Result<Self, Error> {
         file::read(text, overrides)
     }
@@ -33,6 +37,10 @@ impl Problem {
     ///
     /// Given NAME, `load` returns the shape of the array and its values in C order, or a message.
     /// On a distributed grid it may return the values at this process's own points alone.
+    ///
+    /// # Errors
+    ///
+    /// The message of `load`, or that the shape is not the grid's.
     pub fn load_files(
         &mut self,
         mut load: impl FnMut(&str) -> Result<(Vec<usize>, Values), String>,
@@ -107,20 +115,33 @@ impl Problem {
     /// The same problem on the [refined](Grid::refined) grid, with loaded values interpolated.
     ///
     /// [`Values::resample`] brings its frames back to this grid for comparison.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Grid::refined`].
     pub fn refined(&self) -> Result<Self, Error> {
-        let equations = self.grid().refined().and_then(|grid| self.equations.clone().on_grid(grid));
+        let equations =
+            self.grid().refined().and_then(|grid| self.equations.clone().with_grid(grid));
         Ok(Self { equations: equations.map_err(|error| self.blame(error))?, ..self.clone() })
     }
 
     /// The same problem on the [distributed](Grid::distributed) grid.
     ///
     /// Its frames then hold this process's own points, and its models and runs are collective.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Grid::distributed`].
     pub fn distributed(&self, team: &Team) -> Result<Self, Error> {
         let equations = self.equations.clone().distributed(team);
         Ok(Self { equations: equations.map_err(|error| self.blame(error))?, ..self.clone() })
     }
 
     /// Discretizes the equations in space.
+    ///
+    /// # Errors
+    ///
+    /// If an expression has no meaning on the grid, or a file has not been [loaded](Self::load_files).
     pub fn discretize(&self) -> Result<Model, Error> {
         Model::new(self)
     }

@@ -5,7 +5,7 @@
 //! the change Δg of the boundary data alone, gives the intermediate solution (I − Y)δ its proper
 //! boundary values (I − Y)Δg. Without it the order falls to 1 near a boundary whose data moves.
 
-use duhamel_integrate::{Problem, Scheme};
+use duhamel_integrate::{CustomStep, Problem};
 use duhamel_linalg::{Error, FactorSlot, Operator, vector};
 
 use crate::discretize::{lower, orders};
@@ -25,7 +25,7 @@ struct Lod<'a> {
     work: Vec<f64>,
 }
 
-pub(super) fn scheme(rate: &Rate) -> Option<Scheme<'_, f64>> {
+pub(super) fn step(rate: &Rate) -> Option<CustomStep<'_, f64>> {
     let unknowns = &rate.unknowns;
     let whole = Rate::new(unknowns, rate.exprs.clone());
     let linear = &whole.terms().split.linear;

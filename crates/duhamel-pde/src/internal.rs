@@ -1,0 +1,25 @@
+//! What `duhamel-model` needs to check a problem file. None of it is promised to stay.
+
+use crate::discretize::checked_formula;
+use crate::expr::Expr;
+use crate::{Error, Grid};
+
+/// Whether every constant in an expression is finite.
+pub fn is_finite(expr: &Expr) -> bool {
+    expr.is_finite()
+}
+
+/// The length of the longest chain of nested operations in an expression.
+pub fn depth(expr: &Expr) -> usize {
+    expr.depth()
+}
+
+/// The number of operations and operands that an expression has when written out in full.
+pub fn size(expr: &Expr) -> usize {
+    expr.size()
+}
+
+/// Checks that a formula can be [sampled](Grid::sample), without doing so.
+pub fn check_formula(grid: &Grid, formula: &Expr) -> Result<(), Error> {
+    checked_formula(grid, formula).map(drop).map_err(Error::Invalid)
+}
