@@ -1,5 +1,19 @@
 //! The pattern of a matrix as a graph, and orderings of it.
 
+use std::ops::Range;
+
+/// Asks the processor for `items`\[`index`\] ahead of its use. Any index will do.
+#[inline(always)]
+#[allow(unsafe_code, unused_variables)]
+pub(crate) fn prefetch<T>(items: &[T], index: usize) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch reads nothing, and every x86-64 processor has the instruction.
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T0>(items.as_ptr().wrapping_add(index).cast());
+    }
+}
+
 /// The places of the entries of a square matrix, by rows.
 #[derive(Clone, Copy)]
 pub(crate) struct Pattern<'a> {
@@ -14,6 +28,18 @@ impl<'a> Pattern<'a> {
 
     pub fn row(self, i: usize) -> &'a [u32] {
         &self.columns[self.starts[i] as usize..self.starts[i + 1] as usize]
+    }
+
+    /// Prefetches a row that is a little way down the `queue`, and returns where its entries stand.
+    #[inline(always)]
+    pub fn prefetch(self, queue: &[u32]) -> Range<usize> {
+        const AHEAD: usize = 8;
+        let row = |k: usize| queue.get(k).map_or(0, |&row| row as usize);
+        prefetch(self.starts, row(2 * AHEAD));
+        let entries = self.starts[row(AHEAD)] as usize..self.starts[row(AHEAD) + 1] as usize;
+        prefetch(self.columns, entries.start);
+        prefetch(self.columns, entries.end);
+        entries
     }
 
     /// The (row, column) of each entry.
@@ -70,6 +96,7 @@ impl<'a> Levels<'a> {
             (next, self.widest) = (level.end, self.widest.max(level.len()));
             for k in level {
                 let (graph, known) = (self.graph, self.order.len());
+                graph.prefetch(&self.order[k..]);
                 graph.row(self.order[k] as usize).iter().for_each(|&j| self.reach(j));
                 // Taking the sparsest first makes each level of a grid run straight from edge to edge.
                 if self.sorted && self.order.len() > known + 1 {

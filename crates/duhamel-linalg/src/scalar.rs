@@ -119,6 +119,9 @@ pub(crate) mod sealed {
     pub trait Sealed {
         /// The type's place in the tables of `precompiled!`.
         const INDEX: usize;
+
+        /// self·`factor` + `term`, rounded once if it is real. Slow without the instruction for it.
+        fn fused(self, factor: Self, term: Self) -> Self;
     }
 }
 
@@ -128,10 +131,20 @@ macro_rules! precision {
 
         impl sealed::Sealed for $real {
             const INDEX: usize = $index;
+
+            #[inline(always)]
+            fn fused(self, factor: Self, term: Self) -> Self {
+                self.mul_add(factor, term)
+            }
         }
 
         impl sealed::Sealed for Complex<$real> {
             const INDEX: usize = $index + 2;
+
+            #[inline(always)]
+            fn fused(self, factor: Self, term: Self) -> Self {
+                self * factor + term
+            }
         }
 
         impl Scalar for $real {

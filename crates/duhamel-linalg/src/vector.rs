@@ -54,12 +54,12 @@ pub(crate) fn for_blocks<T: Send>(
     }
 }
 
-/// Resizes `storage`, and returns where in it `len` entries start on a cache line.
+/// Lengthens `storage` if need be, and returns where in it `len` entries start on a cache line.
 ///
 /// An allocator aligns to 16 bytes only, so every other wide load would straddle two lines.
 pub fn align<T: Scalar>(storage: &mut Vec<T>, len: usize) -> Range<usize> {
     let spare = 64 / size_of::<T>();
-    storage.resize(len + spare, T::zero());
+    storage.resize(storage.len().max(len + spare), T::zero());
     let start = storage.as_ptr().align_offset(64).min(spare);
     start..start + len
 }

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::graph::{Pattern, prefetch};
 use crate::{Error, Scalar};
 
 /// The limit on the order and on the number of entries, so that 32-bit indices and offsets do.
@@ -19,25 +20,43 @@ fn check_limit(what: &'static str, found: usize) -> Result<(), Error> {
     if found > MAX_SIZE { Err(Error::TooLarge { what, limit: MAX_SIZE, found }) } else { Ok(()) }
 }
 
-/// Sorts a row by column, stably. Insertion is fastest for the short rows of a stencil.
-fn sort_row<T: Copy>(columns: &mut [u32], values: &mut [T], long_row: &mut Vec<(u32, T)>) {
-    if columns.len() > 24 {
+/// Sorts a row by column, stably.
+fn sort_row<T: Scalar>(columns: &mut [u32], values: &mut [T], long_row: &mut Vec<(u32, T)>) {
+    let sorted = match columns.len() {
+        0..=8 => sort_by_ranks::<T, 8>(columns, values),
+        9..=16 => sort_by_ranks::<T, 16>(columns, values),
+        17..=32 => sort_by_ranks::<T, 32>(columns, values),
+        _ => false,
+    };
+    if !sorted {
         long_row.clear();
         long_row.extend(columns.iter().copied().zip(values.iter().copied()));
         long_row.sort_by_key(|&(column, _)| column);
         for ((column, value), &entry) in columns.iter_mut().zip(values).zip(&*long_row) {
             (*column, *value) = entry;
         }
-        return;
     }
-    for k in 1..columns.len() {
-        let (column, value, mut place) = (columns[k], values[k], k);
-        while place > 0 && columns[place - 1] > column {
-            (columns[place], values[place]) = (columns[place - 1], values[place - 1]);
-            place -= 1;
+}
+
+/// Puts each of at most `N` entries straight in its place, by counting the lesser columns. That
+/// leaves the processor no branch to guess. Does nothing and returns `false` if a column repeats.
+#[inline(always)]
+fn sort_by_ranks<T: Scalar, const N: usize>(columns: &mut [u32], values: &mut [T]) -> bool {
+    let (mut keys, mut entries, mut ranks) = ([i32::MAX; N], [T::zero(); N], [0_u32; N]);
+    for (k, (&column, &value)) in columns.iter().zip(&*values).enumerate().take(N) {
+        (keys[k], entries[k]) = (column as i32, value);
+    }
+    for &column in &*columns {
+        (0..N).for_each(|k| ranks[k] += u32::from((column as i32) < keys[k]));
+    }
+    let (ranks, length) = (&ranks[..columns.len()], columns.len() as u32);
+    let distinct = 2 * ranks.iter().sum::<u32>() + length == length * length;
+    if distinct {
+        for ((&rank, key), entry) in ranks.iter().zip(keys).zip(entries) {
+            (columns[rank as usize], values[rank as usize]) = (key as u32, entry);
         }
-        (columns[place], values[place]) = (column, value);
     }
+    distinct
 }
 
 impl<T: Scalar> Csr<T> {
@@ -130,6 +149,10 @@ impl<T: Scalar> Csr<T> {
         self.row_starts.len() - 1
     }
 
+    pub fn pattern(&self) -> Pattern<'_> {
+        Pattern { starts: &self.row_starts, columns: &self.columns }
+    }
+
     /// Where a row's entries stand in `columns` and `values`.
     #[inline(always)]
     pub fn range(&self, row: usize) -> Range<usize> {
@@ -139,13 +162,7 @@ impl<T: Scalar> Csr<T> {
     /// The (column, value) entries of a row.
     #[inline(always)]
     pub fn row(&self, row: usize) -> impl Iterator<Item = (usize, T)> + '_ {
-        self.row_from(row, 0)
-    }
-
-    /// The entries of a row, less the first `skip`.
-    #[inline(always)]
-    pub fn row_from(&self, row: usize, skip: usize) -> impl Iterator<Item = (usize, T)> + '_ {
-        let range = self.range(row).start + skip..self.range(row).end;
+        let range = self.range(row);
         self.columns[range.clone()].iter().zip(&self.values[range]).map(|(&j, &a)| (j as usize, a))
     }
 
@@ -189,7 +206,10 @@ impl<T: Scalar> Csr<T> {
         self.values.clear();
         self.values.reserve(other.values.len());
         let mut long_row = Vec::new();
-        for range in order.iter().map(|&row| other.range(row as usize)) {
+        for (k, range) in order.iter().map(|&row| other.range(row as usize)).enumerate() {
+            let ahead = other.pattern().prefetch(&order[k..]);
+            prefetch(&other.values, ahead.start);
+            prefetch(&other.values, ahead.end);
             let first = self.columns.len();
             self.columns.extend(other.columns[range.clone()].iter().map(|&j| places[j as usize]));
             self.values.extend(other.values[range].iter().copied());

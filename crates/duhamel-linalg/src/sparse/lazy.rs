@@ -12,12 +12,13 @@ pub(super) struct Lazy<W> {
 }
 
 impl<W: Default> Lazy<W> {
-    /// The value. `fill` must not use rayon, which could hand this thread a task that waits for it.
+    /// The value. Threads that ask at once each fill one in, and the first is kept: waiting could
+    /// deadlock, as rayon may hand a thread inside `fill` a task that asks again.
     pub fn get(&self, fill: impl FnOnce(&mut W)) -> &W {
-        self.ready.get_or_init(|| {
+        self.ready.get().unwrap_or_else(|| {
             let mut value = self.stale.with(std::mem::take);
             fill(&mut value);
-            value
+            self.ready.get_or_init(|| value)
         })
     }
 

@@ -6,6 +6,8 @@ mod diagonals;
 mod distributed;
 mod kernel;
 mod lazy;
+mod mirrors;
+mod product;
 mod reordered;
 mod wavefront;
 
@@ -15,8 +17,8 @@ use self::analysis::Analysis;
 use self::csr::Csr;
 use self::diagonals::Diagonals;
 pub use self::distributed::{BorderEntry, DistributedMatrix};
-use self::kernel::{Storage, apply};
 use self::lazy::Lazy;
+use self::product::{Storage, apply};
 use self::reordered::Reordered;
 use crate::scalar::precompiled;
 use crate::shifted::Structure;

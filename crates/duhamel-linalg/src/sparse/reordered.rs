@@ -2,8 +2,9 @@
 
 use super::csr::Csr;
 use super::diagonals::Diagonals;
-use super::kernel::{self, Storage};
-use crate::graph::{Pattern, cuthill_mckee, inverse};
+use super::kernel;
+use super::product::Storage;
+use crate::graph::{cuthill_mckee, inverse};
 use crate::{Recurrence, Scalar, vector};
 
 /// Fewer steps at a time are a sign of a job too short to repay the copy.
@@ -23,8 +24,7 @@ impl<T: Scalar> Reordered<T> {
     /// Copies `csr`, whose pattern is that of any earlier call.
     pub fn fill(&mut self, csr: &Csr<T>) {
         if self.order.is_empty() {
-            (self.order, _) =
-                cuthill_mckee(Pattern { starts: &csr.row_starts, columns: &csr.columns });
+            (self.order, _) = cuthill_mckee(csr.pattern());
             self.places = inverse(&self.order);
         }
         self.csr.fill_permuted(csr, &self.order, &self.places);

@@ -61,8 +61,10 @@ fn exercise<T: Scalar>(a: &dyn Operator<T>, count: usize, real_steps: bool) -> V
         RecurrenceStep { product, current, previous }
     };
     let steps: Vec<_> = (0..count as u64).map(step).collect();
-    let forcing: Vec<T> = numbers(2).take(2 * count).map(factor).collect();
-    let (sources, weights) = (vector(3, 2 * n), vector(4, 3 * count));
+    // The kernel has loops of its own for a single sum with no sources.
+    let (source_count, sum_count) = if count % 3 != 0 { (2, 3) } else { (0, 1) };
+    let forcing: Vec<T> = numbers(2).take(source_count * count).map(factor).collect();
+    let (sources, weights) = (vector(3, source_count * n), vector(4, sum_count * count));
     let mut all = vector(5, 6 * n);
     let (product, rest) = all.split_at_mut(n);
     let (older, rest) = rest.split_at_mut(n);
@@ -84,7 +86,8 @@ fn assert_close<T: Scalar>(found: &[T], expected: &[T]) {
 #[test]
 fn products_and_recurrences_match_a_plain_loop() {
     fn check<T: Scalar>() {
-        for (n, count) in [(1, 1), (15, 2), (16, 3), (333, 4), (20_001, 25)] {
+        for (n, count) in [(1, 1), (15, 2), (16, 3), (333, 4), (333, 9), (20_001, 25), (20_001, 6)]
+        {
             for triplets in patterns(n) {
                 assert_close(
                     &exercise(&stored::<T>(n, &triplets), count, false),
@@ -174,6 +177,37 @@ fn symmetry_is_detected_and_follows_the_values() {
     assert!(a.symmetry() == Symmetry::Unknown && a.revision() != revision && y == [5.0, 1.0]);
     a.update_values(|values| values[1] = f64::NAN);
     assert_eq!(a.enclosure(), None);
+}
+
+#[test]
+fn any_one_entry_can_spoil_the_symmetry_of_a_large_matrix() {
+    let n = 20_001;
+    let [band, ..] = patterns(n);
+    let mirrored = band.iter().flat_map(|&(i, j, a)| [(i, j, a), (j, i, a.conj())]).collect();
+    let hermitian = stored::<C64>(n, &mirrored);
+    assert_eq!(hermitian.symmetry(), Symmetry::Hermitian);
+    let spoilers: [fn(C64) -> C64; 4] = [|a| -a, |a| a.conj(), |a| a * 2.0, |_| C64::ZERO];
+    for (k, spoil) in spoilers.into_iter().enumerate() {
+        let row = 1 + 4999 * k;
+        let (place, mut a) = (hermitian.position(row, row + 1).unwrap(), hermitian.cast::<C64>());
+        a.update_values(|values| values[place] = spoil(values[place]));
+        assert_eq!(a.symmetry(), Symmetry::Unknown);
+        // The facts do not depend on what the values were before.
+        a.update_values(|values| values.copy_from_slice(hermitian.values()));
+        assert_eq!((a.symmetry(), a.enclosure()), (Symmetry::Hermitian, hermitian.enclosure()));
+    }
+}
+
+#[test]
+fn rows_of_every_length_are_sorted_with_and_without_repeats() {
+    for (length, step) in (0..40).flat_map(|length| [(length, 17), (length, 82)]) {
+        let row = (0..length).map(|k| (0, k * step % 123, k as f64 + 1.0));
+        let mut dense = vec![0.0; 123];
+        row.clone().for_each(|(_, j, a)| dense[j] += a);
+        let expected = dense.into_iter().enumerate().filter(|&(_, a)| a != 0.0);
+        let a = SparseMatrix::from_triplets(123, row).unwrap();
+        assert!(a.entries().eq(expected.map(|(j, a)| (0, j, a))));
+    }
 }
 
 #[test]

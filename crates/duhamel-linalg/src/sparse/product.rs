@@ -1,0 +1,149 @@
+//! The product of a stored matrix with a vector, a slice of rows at a time.
+#![allow(unsafe_code)]
+
+use pulp::{Arch, Simd, WithSimd};
+use rayon::prelude::*;
+
+use super::csr::Csr;
+use super::diagonals::{BLOCK, Block, Diagonals, Run, SLICE, Segment};
+use crate::Scalar;
+use crate::vector::is_worth_threads;
+
+/// Slices in a block.
+pub(super) const SLICES: usize = BLOCK / SLICE;
+
+/// A matrix in the two storages that share its slices. `diagonals` was filled from `csr`.
+#[derive(Clone, Copy)]
+pub(super) struct Storage<'a, T> {
+    pub csr: &'a Csr<T>,
+    pub diagonals: &'a Diagonals<T>,
+}
+
+/// y ← y + `factor`(lane)·x, in one instruction where the instruction set `S` has it.
+#[inline(always)]
+pub(super) fn accumulate<S: Simd, T: Scalar, const N: usize>(
+    y: &mut [T; N],
+    factor: impl Fn(usize) -> T,
+    x: &[T; N],
+) {
+    for lane in 0..N {
+        y[lane] = if S::IS_SCALAR {
+            y[lane] + factor(lane) * x[lane]
+        } else {
+            factor(lane).fused(x[lane], y[lane])
+        };
+    }
+}
+
+/// Multiplies the slices of a block. It holds the arrays themselves, so that they stay in registers.
+#[derive(Clone, Copy)]
+pub(super) struct Multiplier<'a, T> {
+    csr: &'a Csr<T>,
+    block: &'a Block<T>,
+    starts: &'a [[u32; 2]],
+    segments: &'a [Segment],
+    runs: &'a [Run<T>],
+    x: *const T,
+}
+
+impl<'a, T: Scalar> Multiplier<'a, T> {
+    /// For the block that holds `slice`.
+    #[inline(always)]
+    pub fn new(matrix: Storage<'a, T>, slice: usize, x: *const T) -> Self {
+        let block @ Block { starts, segments, runs, .. } = &matrix.diagonals.blocks[slice / SLICES];
+        Self { csr: matrix.csr, block, starts, segments, runs, x }
+    }
+
+    /// The rows of Ax in one slice, padded with zeros past the last row.
+    ///
+    /// # Safety
+    ///
+    /// The slice is one of the block's, and `x` points to a vector of the matrix's order. Nobody
+    /// writes to the entries of `x` that lie within the matrix's reach of the slice.
+    #[inline(always)]
+    pub unsafe fn product<S: Simd>(self, slice: usize) -> [T; SLICE] {
+        // SAFETY: each slice has a start and an end among the segments. The caller vouches for `x`.
+        unsafe {
+            let start = |k: usize| self.starts.get_unchecked(slice % SLICES + k)[0] as usize;
+            let segments = self.segments.get_unchecked(start(0)..start(1));
+            match segments.len() {
+                0 => self.gathered_product::<S>(slice),
+                _ => self.sum::<S>(segments),
+            }
+        }
+    }
+
+    /// As `product`, for the segments of a slice.
+    #[inline(always)]
+    unsafe fn sum<S: Simd>(self, segments: &[Segment]) -> [T; SLICE] {
+        let mut sums = [T::zero(); SLICE];
+        for segment in segments {
+            // SAFETY: a segment names a stored run, and columns that are all below the order.
+            let (run, x) = unsafe {
+                let run = self.runs.get_unchecked(segment.run as usize);
+                (&run.0, &*self.x.add(segment.column as usize).cast::<[T; SLICE]>())
+            };
+            accumulate::<S, T, SLICE>(&mut sums, |lane| run[lane], x);
+        }
+        sums
+    }
+
+    /// As `product`, for a slice that is stored as layers or as rows.
+    #[inline(always)]
+    unsafe fn gathered_product<S: Simd>(self, slice: usize) -> [T; SLICE] {
+        // SAFETY: every column of a `Csr` or a layer is below the order, and within reach.
+        let x = |column: usize| unsafe { *self.x.add(column) };
+        let (csr, layers) = (self.csr, self.block.layers(slice % SLICES));
+        let mut sums = [T::zero(); SLICE];
+        if layers.is_empty() {
+            let mut sums = sums;
+            for (sum, i) in sums.iter_mut().zip(slice * SLICE..csr.dim()) {
+                *sum = csr.row(i).fold(T::zero(), |sum, (j, a)| sum + a * x(j));
+            }
+            return sums;
+        }
+        for layer in layers {
+            let run = &self.runs[layer.run as usize].0;
+            accumulate::<S, T, SLICE>(&mut sums, |lane| x(layer.columns[lane] as usize), run);
+        }
+        sums
+    }
+}
+
+/// Sets `y` to the rows of Ax from the slice `first` on. They lie in one block.
+struct Rows<'a, T> {
+    matrix: Storage<'a, T>,
+    x: &'a [T],
+    first: usize,
+    y: &'a mut [T],
+}
+
+impl<T: Scalar> WithSimd for Rows<'_, T> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, _: S) {
+        let Self { matrix, x, first, y } = self;
+        let multiplier = Multiplier::new(matrix, first, x.as_ptr());
+        let (slices, rest) = y.as_chunks_mut::<SLICE>();
+        for (slice, y) in (first..).zip(&mut *slices) {
+            // SAFETY: `apply` has checked the lengths, and `x` is borrowed.
+            *y = unsafe { multiplier.product::<S>(slice) };
+        }
+        for (y, i) in rest.iter_mut().zip((first + slices.len()) * SLICE..) {
+            *y = matrix.csr.row(i).map(|(j, a)| a * x[j]).sum();
+        }
+    }
+}
+
+pub(super) fn apply<T: Scalar>(matrix: Storage<'_, T>, x: &[T], y: &mut [T]) {
+    const TASK: usize = BLOCK / 4;
+    let n = matrix.csr.dim();
+    assert!(x.len() == n && y.len() == n, "the vectors must have the order of the matrix");
+    let run = |(task, y)| Arch::new().dispatch(Rows { matrix, x, first: task * TASK / SLICE, y });
+    if is_worth_threads(matrix.csr.values.len()) {
+        y.par_chunks_mut(TASK).enumerate().for_each(run);
+    } else {
+        y.chunks_mut(TASK).enumerate().for_each(run);
+    }
+}
