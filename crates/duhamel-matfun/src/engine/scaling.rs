@@ -11,6 +11,9 @@ pub(super) struct Scaled<T> {
     original_norms: [f64; MAX_VECTORS],
     exponent: i32,
     vectors: Vec<T>,
+    /// Which of them are zero from an earlier request with vectors of length `dim`.
+    is_zero: [bool; MAX_VECTORS],
+    dim: usize,
     norms: Vec<f64>,
 }
 
@@ -64,11 +67,17 @@ impl<T: Scalar> Scaled<T> {
         while self.norms.last().is_some_and(|&norm| norm < Self::FLOOR) {
             self.norms.pop();
         }
-        self.vectors.resize(self.norms.len() * n, T::zero());
+        if std::mem::replace(&mut self.dim, n) != n {
+            self.is_zero.fill(false);
+        }
+        self.vectors.resize(self.vectors.len().max(self.norms.len() * n), T::zero());
         for (k, original) in vectors[..self.norms.len()].iter().enumerate() {
             let scaled = &mut self.vectors[k * n..][..n];
-            if self.norms[k] == 0.0 {
-                scaled.fill(T::zero());
+            let was_zero = std::mem::replace(&mut self.is_zero[k], self.norms[k] == 0.0);
+            if self.is_zero[k] {
+                if !was_zero {
+                    scaled.fill(T::zero());
+                }
                 continue;
             }
             // One pass does it, unless the power of two is near the ends of the type's range.
@@ -82,7 +91,7 @@ impl<T: Scalar> Scaled<T> {
     }
 
     pub fn vectors(&self) -> &[T] {
-        &self.vectors
+        &self.vectors[..self.norms.len() * self.dim]
     }
 
     pub fn norms(&self) -> &[f64] {

@@ -1,6 +1,6 @@
 //! The ellipse that a series is fitted to, and the Faber series of the exponential on it.
 
-use duhamel_linalg::C64;
+use duhamel_linalg::{C64, Enclosure};
 
 use crate::scalar::exp;
 
@@ -46,6 +46,17 @@ impl Ellipse {
         let relative = |part: f64, axis: f64| if part == 0.0 { 0.0 } else { part / axis };
         relative(self.centre.re, 1.0 + self.kappa).hypot(relative(self.centre.im, 1.0 - self.kappa))
             <= 1.0
+    }
+
+    /// The least g with |Fⱼ| ≤ 2·exp(jg) on a `region`, if that and the ellipse are parallel intervals.
+    pub fn growth_on_interval(&self, region: Enclosure) -> Option<f64> {
+        let ends = [region.min(), region.max()].map(|end| end * self.scale - self.centre);
+        let along = |end: C64| match self.kappa {
+            1.0 if end.im == 0.0 => Some(end.re.abs()),
+            -1.0 if end.re == 0.0 => Some(end.im.abs()),
+            _ => None,
+        };
+        Some((along(ends[0])?.max(along(ends[1])?) / 2.0).max(1.0).acosh())
     }
 
     /// tγ, the argument of the series.

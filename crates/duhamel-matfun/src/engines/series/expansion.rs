@@ -23,6 +23,8 @@ pub(super) struct Expansion {
     error_factors: Vec<[f64; 2]>,
     /// The least m for which they hold.
     first_stop: usize,
+    /// For each m, a bound on the terms after yₘ over ‖y₀‖; empty if none is known.
+    tails: Vec<f64>,
 }
 
 impl Expansion {
@@ -79,6 +81,21 @@ impl Expansion {
         }
     }
 
+    /// Bounds what each partial sum leaves out, if it is known that ‖yⱼ‖ ≤ 2·exp(j·`growth`)‖y₀‖.
+    ///
+    /// The residual ignores that diffusion damps it, and so asks for a tenth more terms than this.
+    pub fn bound_tails(&mut self, growth: Option<f64>) {
+        self.tails.clear();
+        let Some(growth) = growth else { return };
+        self.tails.resize(self.coefficients.len(), 0.0);
+        let mut tail = 0.0;
+        for (j, c) in self.coefficients.iter().enumerate().skip(1).rev() {
+            tail += 2.0 * c.modulus() * (j as f64 * growth).exp();
+            self.tails[j - 1] = tail;
+        }
+        self.tails.pop();
+    }
+
     /// Replaces the function by its integral over time, which is the function divided by τz, up to
     /// a constant. Dividing from the top down is stable if the ellipse holds 0.
     fn integrate<T: Scalar, F: Family<T>>(&mut self, ellipse: &Ellipse, tau: C64) {
@@ -106,8 +123,14 @@ impl Expansion {
         self.carried.get(j).copied().unwrap_or_default()
     }
 
-    /// The local error of the sum up to `degree`, whose last two terms have these norms.
-    pub fn error(&self, degree: usize, norms: [f64; 2]) -> f64 {
+    /// The local error of the sum up to `degree`, whose last two terms have these `norms`.
+    pub fn error(&self, degree: usize, norms: [f64; 2], first_norm: f64) -> f64 {
+        // Terms beyond their bound show that the enclosure is not what the operator says.
+        let tail = self.tails.get(degree).filter(|_| norms[0].max(norms[1]) <= 2.5 * first_norm);
+        self.residual_error(degree, norms).min(tail.map_or(f64::INFINITY, |tail| tail * first_norm))
+    }
+
+    fn residual_error(&self, degree: usize, norms: [f64; 2]) -> f64 {
         let m = degree.min(self.last_degree()).saturating_sub(1);
         if m < self.first_stop {
             return f64::INFINITY;

@@ -16,6 +16,9 @@ pub(crate) struct Rule {
 
 /// A basis of polynomials in which to expand the exponential.
 pub(crate) trait Family<T: Scalar>: Send {
+    /// Whether the polynomials are the ellipse's own Faber polynomials.
+    const IS_FABER: bool = false;
+
     /// The real and imaginary semi-axes of the ellipse for a box with these half-widths.
     fn axes(real: f64, imaginary: f64) -> (f64, f64);
 
@@ -49,6 +52,8 @@ pub(crate) trait Family<T: Scalar>: Send {
 pub(crate) struct Chebyshev;
 
 impl<T: Scalar> Family<T> for Chebyshev {
+    const IS_FABER: bool = true;
+
     /// The inscribed ellipse. For a constant stencil it is close to the spectrum, and where the
     /// corners matter the terms show it by growing.
     fn axes(real: f64, imaginary: f64) -> (f64, f64) {

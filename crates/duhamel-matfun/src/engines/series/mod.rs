@@ -94,6 +94,11 @@ impl<T: Scalar, F: Family<T>> Attempt<T> for Series<T, F> {
                 rate,
                 inside.iter().map(|time| time - s).chain([h]),
             );
+            // An operator whose numerical range is an interval is normal, so its terms are bounded.
+            let growth = (job.survey.region)
+                .filter(|_| F::IS_FABER && rest.order() == 0 && !job.survey.badly_scaled)
+                .and_then(|region| plan.ellipse.growth_on_interval(region));
+            self.expansions[..=inside.len()].iter_mut().for_each(|it| it.bound_tails(growth));
             let part = if h >= 1.0 { 0.7 } else { 0.2 * h };
             let goal = Goal {
                 s,

@@ -58,7 +58,9 @@ struct Terms {
 
 #[derive(Debug, Default)]
 pub(super) struct Substep<T> {
+    /// Where the substep starts; empty for the first, which starts at v₀.
     state: Vec<T>,
+    dim: usize,
     state_norm: f64,
     /// The two terms and then the sums, in the `window` of `vectors`.
     vectors: Vec<T>,
@@ -73,8 +75,7 @@ pub(super) struct Substep<T> {
 impl<T: Scalar> Substep<T> {
     pub fn start(&mut self, job: &Job<'_, T>) {
         self.state.clear();
-        self.state.extend_from_slice(job.vector(0));
-        self.state_norm = job.norms[0];
+        (self.dim, self.state_norm) = (job.dim(), job.norms[0]);
     }
 
     /// The `k`th sum and its local error.
@@ -83,14 +84,14 @@ impl<T: Scalar> Substep<T> {
     }
 
     fn place_of_sum(&self, k: usize) -> Range<usize> {
-        let start = self.window.start + (2 + k) * self.state.len();
-        start..start + self.state.len()
+        let start = self.window.start + (2 + k) * self.dim;
+        start..start + self.dim
     }
 
     /// Takes the `k`th sum as the new state, and returns its local error.
     pub fn advance(&mut self, k: usize) -> f64 {
         let place = self.place_of_sum(k);
-        self.state.copy_from_slice(&self.vectors[place]);
+        self.vectors[place].clone_into(&mut self.state);
         self.state_norm = self.accounts[k].norm;
         self.accounts[k].error
     }
@@ -155,8 +156,9 @@ impl<T: Scalar> Substep<T> {
         let n = job.dim();
         self.window = vector::align(&mut self.vectors, (2 + expansions.len()) * n);
         let (terms, sums) = self.vectors[self.window.clone()].split_at_mut(2 * n);
+        let state = if self.state.is_empty() { job.vector(0) } else { &self.state };
         terms[..n].fill(T::zero());
-        terms[n..].copy_from_slice(&self.state);
+        terms[n..].copy_from_slice(state);
         let factors = job.source_factors(goal.s);
         let influence: [f64; MAX_VECTORS] = std::array::from_fn(|k| {
             let later = job.norms.iter().skip(k + 1).zip(1..);
@@ -168,7 +170,7 @@ impl<T: Scalar> Substep<T> {
             ((self.state_norm + forced) * (goal.rate * goal.h).max(0.0).exp()).min(f64::MAX);
         self.accounts.clear();
         for (k, first) in expansions.iter().map(|expansion| expansion.coefficient(0)).enumerate() {
-            vector::combine(&mut sums[k * n..][..n], &[(T::from_c64(first), &self.state)]);
+            vector::combine(&mut sums[k * n..][..n], &[(T::from_c64(first), state)]);
             self.accounts.push(Account {
                 norm: guess,
                 bulk: first.norm() * self.state_norm,
@@ -193,7 +195,7 @@ impl<T: Scalar> Substep<T> {
         let enough = |count: &usize| {
             norm *= factor;
             expansions.iter().zip(&self.accounts).rev().all(|(expansion, sum)| {
-                expansion.error(terms.degree + count, [norm; 2])
+                expansion.error(terms.degree + count, [norm; 2], self.state_norm)
                     <= goal.truncation * job.allowed(sum.norm)
             })
         };
@@ -274,7 +276,7 @@ impl<T: Scalar> Substep<T> {
         let mut converged = true;
         for (k, (sum, expansion)) in self.accounts.iter_mut().zip(expansions).enumerate() {
             let measured = sum.error <= 0.01 * sum.norm;
-            sum.error = expansion.error(terms.degree, norms);
+            sum.error = expansion.error(terms.degree, norms, self.state_norm);
             if !measured
                 && sum.error <= (0.01 * sum.bulk).max(goal.truncation * job.allowed(sum.norm))
             {
