@@ -3,7 +3,7 @@
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
 use duhamel_linalg::Basis::{self, Cosine, Fourier, Sine};
 use duhamel_linalg::{C64, Modes, Scalar, ShiftedSolver, SparseMatrix, Symbol, Transform};
-use duhamel_matfun::PhiTable;
+use duhamel_matfun::internal::PhiTable;
 
 fn measure(
     criterion: &mut Criterion,

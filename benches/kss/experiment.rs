@@ -101,7 +101,7 @@ impl Setup {
 
     fn cutoff(&self, contender: Contender) -> Cutoff {
         match contender {
-            Contender::Plain => Cutoff::new(usize::MAX).denoise(None),
+            Contender::Plain => Cutoff::new(usize::MAX).with_denoising(None),
             _ => Cutoff::new(self.experiment.cutoff),
         }
     }
@@ -129,7 +129,7 @@ impl Setup {
             .with_atol(rtol / 100.0);
         match contender {
             Contender::Named(kind) => options.with_engine(kind),
-            _ => options.with_kss_cutoff(self.cutoff(contender).nodes(nodes)),
+            _ => options.with_kss_cutoff(self.cutoff(contender).with_nodes(nodes)),
         }
     }
 

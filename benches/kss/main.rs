@@ -57,7 +57,7 @@ fn one_product(experiment: &'static Experiment) {
             // A fresh Jacobian each time, so that its analysis and factorisation are paid for.
             let (mut engine, mut out) = (setup.engine(contender), rate.clone());
             let mut jacobian = system.jacobian().expect("a system has a Jacobian");
-            let request = Request::phi(&times, &vectors).rtol(rtol);
+            let request = Request::phi(&times, &vectors).with_rtol(rtol);
             let (seconds, report) = quickest(|| {
                 let start = Instant::now();
                 jacobian.update(0.0, &setup.initial);

@@ -15,6 +15,7 @@
 //! ```
 
 mod adapters;
+#[doc(hidden)]
 pub mod dense;
 mod diagonal;
 mod error;

@@ -82,13 +82,13 @@ impl<'a, T: Scalar> Recurrence<'a, T> {
         forcing.extend(self.forcing.iter().map(|factor| factor.cast::<T::Real>()));
         let window = vector::align(vectors, (2 + sources + 2 * sums) * n);
         let (inputs, real_sums) = vectors[window].split_at_mut((2 + sources) * n);
-        real_sums.fill(T::Real::default());
+        vector::combine(real_sums, &[]);
         let [older, newer] = self.terms.map(T::parts_mut);
         for (part, unit) in [C64::ONE, C64::I].into_iter().enumerate() {
             let complex =
                 [&*older, &*newer].into_iter().chain(T::parts(self.sources).chunks(2 * n.max(1)));
             for (input, complex) in inputs.chunks_mut(n.max(1)).zip(complex) {
-                input.iter_mut().zip(complex.chunks_exact(2)).for_each(|(x, pair)| *x = pair[part]);
+                vector::for_entries(input, |i, x| *x = complex[2 * i + part]);
             }
             if real.space().max_norm(inputs) == 0.0 {
                 continue;
@@ -103,14 +103,14 @@ impl<'a, T: Scalar> Recurrence<'a, T> {
             let recurrence = Recurrence::new(steps, [&mut *first, &mut *second], scratch);
             real.recurrence(recurrence.forced(real_sources, forcing).summed(real_sums, weights));
             for (complex, term) in [(&mut *older, first), (&mut *newer, second)] {
-                complex.chunks_exact_mut(2).zip(term).for_each(|(pair, x)| pair[part] = *x);
+                vector::for_entries(complex.as_chunks_mut::<2>().0, |i, pair| pair[part] = term[i]);
             }
         }
         for (sum, parts) in self.sums.chunks_mut(n.max(1)).zip(real_sums.chunks(2 * n.max(1))) {
             let (re, im) = parts.split_at(n);
-            for ((sum, re), im) in sum.iter_mut().zip(re).zip(im) {
-                *sum += T::from_c64(C64::new(re.re(), im.re()));
-            }
+            vector::for_entries(sum, |i, sum| {
+                *sum += T::from_c64(C64::new(re[i].re(), im[i].re()))
+            });
         }
     }
 

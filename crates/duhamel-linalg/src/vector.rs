@@ -54,9 +54,22 @@ pub(crate) fn for_blocks<T: Send>(
     }
 }
 
+/// Calls `change`(index, entry) on each entry of `y`, for work that moves data about.
+pub(crate) fn for_entries<T: Send>(y: &mut [T], change: impl Fn(usize, &mut T) + Sync) {
+    let run = |(index, chunk): (usize, &mut [T])| {
+        (index * CHUNK..).zip(chunk).for_each(|(i, entry)| change(i, entry));
+    };
+    if is_worth_threads(4 * y.len()) {
+        y.par_chunks_mut(CHUNK).enumerate().for_each(run);
+    } else {
+        run((0, y));
+    }
+}
+
 /// Lengthens `storage` if need be, and returns where in it `len` entries start on a cache line.
 ///
 /// An allocator aligns to 16 bytes only, so every other wide load would straddle two lines.
+#[doc(hidden)]
 pub fn align<T: Scalar>(storage: &mut Vec<T>, len: usize) -> Range<usize> {
     let spare = 64 / size_of::<T>();
     storage.resize(storage.len().max(len + spare), T::zero());

@@ -8,6 +8,7 @@ use crate::EngineKind;
 pub enum Error {
     /// Two sizes that must agree do not.
     #[error("{what} has length {found}, but {expected} is needed")]
+    #[non_exhaustive]
     Size {
         /// What has the wrong length.
         what: &'static str,
@@ -30,12 +31,14 @@ pub enum Error {
         "the tolerance is out of reach: rounding leaves a relative error of about {reachable:.0e}; \
          ask for less accuracy"
     )]
+    #[non_exhaustive]
     Unreachable {
         /// About the least relative error that can be had.
         reachable: f64,
     },
     /// The engine cannot handle this operator, or its result failed its own check.
     #[error("the {engine} engine does not suit this problem: {reason}")]
+    #[non_exhaustive]
     Unsuitable {
         /// The engine that refused.
         engine: EngineKind,
@@ -44,6 +47,7 @@ pub enum Error {
     },
     /// The work would exceed the budget.
     #[error("the request needs about {needed:.1e} products, more than the budget of {budget:.1e}")]
+    #[non_exhaustive]
     Budget {
         /// The forecast, in products with the operator.
         needed: f64,

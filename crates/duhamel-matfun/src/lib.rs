@@ -1,4 +1,20 @@
 //! The action of the matrix exponential and the φ-functions, to a tolerance.
+//!
+//! With φ₀(z) = eᶻ and φₖ₊₁(z) = (φₖ(z) − 1/k!)/z, an [`Engine`] computes Σₖ tᵏ φₖ(tA) vₖ for any
+//! [`Operator`](linalg::Operator) A. It chooses its algorithm itself, and its result either meets
+//! the tolerance or is an [`Error`]. [`expmv`] is the short way to exp(tA)v.
+//!
+//! ```
+//! use duhamel_matfun::{expmv, linalg::SparseMatrix};
+//!
+//! // A slow decay feeds one that is a billion times faster.
+//! let a = SparseMatrix::from_triplets(2, [(0, 0, -1.0), (1, 0, 1.0), (1, 1, -1e9)])?;
+//! let w: Vec<f64> = expmv(&a, 2.0, &[1.0, 0.0])?;
+//! assert!((w[0] - (-2.0_f64).exp()).abs() < 1e-9);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! The features `sprs` and `faer` let `SparseMatrix::try_from` take the matrices of those crates.
 
 mod arnoldi;
 mod engine;
@@ -16,6 +32,7 @@ mod scalar;
 mod survey;
 mod table;
 
+pub use duhamel_linalg as linalg;
 pub use engine::{Engine, expmv};
 pub use error::Error;
 pub use function::funmv;
@@ -24,4 +41,9 @@ pub use meter::Progress;
 pub use report::Report;
 pub use request::Request;
 pub use scalar::{phi, phi_sequence};
-pub use table::{PhiMultiplier, PhiTable};
+
+/// What Duhamel's other crates need of this one. It may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::table::{PhiMultiplier, PhiTable};
+}

@@ -39,12 +39,14 @@ impl<'a, T: Scalar> Request<'a, T> {
     }
 
     /// Sets the relative tolerance. The default is 1e-8, or 1e-4 in single precision.
-    pub fn rtol(self, rtol: f64) -> Self {
+    #[must_use]
+    pub fn with_rtol(self, rtol: f64) -> Self {
         Self { rtol, ..self }
     }
 
     /// Sets the absolute tolerance. The default is 0.
-    pub fn atol(self, atol: f64) -> Self {
+    #[must_use]
+    pub fn with_atol(self, atol: f64) -> Self {
         Self { atol, ..self }
     }
 

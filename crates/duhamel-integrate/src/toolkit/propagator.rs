@@ -90,11 +90,13 @@ fn call<T: Scalar>(
     (rtol, atol): (f64, f64),
     out: &mut [T],
 ) -> Result<(), Cause> {
-    let request = Request::phi(times, vectors).atol(atol);
-    let report = match engine.apply(operator, &request.rtol(rtol), out) {
+    let request = Request::phi(times, vectors).with_atol(atol);
+    let report = match engine.apply(operator, &request.with_rtol(rtol), out) {
         // What rounding takes from an increment, it would take from any other way to the next state.
-        Err(duhamel_matfun::Error::Unreachable { reachable }) if reachable < T::EPSILON.sqrt() => {
-            engine.apply(operator, &request.rtol(4.0 * reachable), out)
+        Err(duhamel_matfun::Error::Unreachable { reachable, .. })
+            if reachable < T::EPSILON.sqrt() =>
+        {
+            engine.apply(operator, &request.with_rtol(4.0 * reachable), out)
         }
         other => other,
     }?;

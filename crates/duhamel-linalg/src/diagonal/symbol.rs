@@ -90,6 +90,7 @@ impl<T: Scalar> Symbol<T> {
     /// Sets this symbol to Σ cD over the `terms` (c, D). This is faster than a refill.
     ///
     /// It panics unless the terms have the modes and the block size of this symbol.
+    #[doc(hidden)]
     pub fn set_sum(&mut self, terms: &[(T, &Self)]) {
         let is_complex = terms.iter().any(|(c, term)| c.im() != 0.0 || term.is_complex());
         self.reshape(&self.modes.clone(), self.block, is_complex);
@@ -136,6 +137,7 @@ impl<T: Scalar> Symbol<T> {
     ///
     /// With blocks of order b, entry (r, c) of block k of K stands at (r·b + c)·K + k. So the entries
     /// of a diagonal symbol stand where the coefficients that they multiply do.
+    #[doc(hidden)]
     pub fn parts(&self) -> (&[T::Real], &[T::Real]) {
         (&self.re, &self.im)
     }
@@ -144,6 +146,7 @@ impl<T: Scalar> Symbol<T> {
     ///
     /// For a real `T`, the entries of opposite modes must be conjugate, as they are in any real
     /// function of a symbol. This panics if the fields are to be coupled but cannot be.
+    #[doc(hidden)]
     pub fn set_parts(
         &mut self,
         modes: &Modes,
@@ -164,6 +167,7 @@ impl<T: Scalar> Symbol<T> {
     /// y ← `keep`·y + Σ cDx over the `terms` (c, D, x), in one pass. If `keep` is zero, y is not read.
     ///
     /// All are vectors of coefficients. This panics if their lengths do not fit the symbols.
+    #[doc(hidden)]
     pub fn update(y: &mut [T], keep: T, terms: &[(f64, &Self, &[T])]) {
         use product::update;
         precompiled!(update::<T> as fn(&mut [T], T, &[(f64, &Symbol<T>, &[T])]))(y, keep, terms);
@@ -182,6 +186,7 @@ impl<T: Scalar> Symbol<T> {
 
     /// The entry at a place in the [`parts`](Self::parts). This panics if there is no such place.
     #[inline(always)]
+    #[doc(hidden)]
     pub fn entry(&self, place: usize) -> C64 {
         C64::new(self.re[place].re(), self.im.get(place).map_or(0.0, |im| im.re()))
     }
@@ -221,7 +226,7 @@ impl<T: Scalar> Symbol<T> {
     }
 }
 
-/// A symbol that waits to be filled by [`set_parts`](Self::set_parts): zero, for one mode.
+/// Zero, for one mode.
 impl<T: Scalar> Default for Symbol<T> {
     fn default() -> Self {
         let modes = Modes::new(&[1], &[Basis::Cosine]).expect("one point is a valid grid");

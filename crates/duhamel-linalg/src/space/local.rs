@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use crate::Scalar;
 use crate::scalar::precompiled;
-use crate::vector::{BLOCK, is_worth_threads, with_simd};
+use crate::vector::{BLOCK, CHUNK, is_worth_threads, with_simd};
 
 /// Independent partial sums, which the compiler keeps in SIMD registers.
 const LANES: usize = 16;
@@ -110,10 +110,17 @@ pub(super) fn max_modulus<T: Scalar>(x: &[T]) -> f64 {
     fn kernel<T: Scalar>(x: &[T]) -> f64 {
         // Non-negative floats are ordered as their bits are, with NaN on top. Unlike a maximum of
         // floats, one of integers vectorises and keeps the NaN.
-        let bits = with_simd(
-            #[inline(always)]
-            || x.iter().fold(0, |top: i64, x| top.max(x.modulus().abs().to_bits() as i64)),
-        );
+        let top = |x: &[T]| {
+            with_simd(
+                #[inline(always)]
+                || x.iter().fold(0, |top: i64, x| top.max(x.modulus().abs().to_bits() as i64)),
+            )
+        };
+        let bits = if is_worth_threads(x.len()) {
+            x.par_chunks(CHUNK).map(top).max().unwrap_or(0)
+        } else {
+            top(x)
+        };
         f64::from_bits(bits as u64).min(f64::INFINITY)
     }
     precompiled!(kernel::<T> as fn(&[T]) -> f64)(x)

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::sort::{sort_row, sort_rows};
 use crate::graph::{Pattern, prefetch};
 use crate::{Error, Scalar};
 
@@ -18,45 +19,6 @@ pub(super) struct Csr<T> {
 
 fn check_limit(what: &'static str, found: usize) -> Result<(), Error> {
     if found > MAX_SIZE { Err(Error::TooLarge { what, limit: MAX_SIZE, found }) } else { Ok(()) }
-}
-
-/// Sorts a row by column, stably.
-fn sort_row<T: Scalar>(columns: &mut [u32], values: &mut [T], long_row: &mut Vec<(u32, T)>) {
-    let sorted = match columns.len() {
-        0..=8 => sort_by_ranks::<T, 8>(columns, values),
-        9..=16 => sort_by_ranks::<T, 16>(columns, values),
-        17..=32 => sort_by_ranks::<T, 32>(columns, values),
-        _ => false,
-    };
-    if !sorted {
-        long_row.clear();
-        long_row.extend(columns.iter().copied().zip(values.iter().copied()));
-        long_row.sort_by_key(|&(column, _)| column);
-        for ((column, value), &entry) in columns.iter_mut().zip(values).zip(&*long_row) {
-            (*column, *value) = entry;
-        }
-    }
-}
-
-/// Puts each of at most `N` entries straight in its place, by counting the lesser columns. That
-/// leaves the processor no branch to guess. Does nothing and returns `false` if a column repeats.
-#[inline(always)]
-fn sort_by_ranks<T: Scalar, const N: usize>(columns: &mut [u32], values: &mut [T]) -> bool {
-    let (mut keys, mut entries, mut ranks) = ([i32::MAX; N], [T::zero(); N], [0_u32; N]);
-    for (k, (&column, &value)) in columns.iter().zip(&*values).enumerate().take(N) {
-        (keys[k], entries[k]) = (column as i32, value);
-    }
-    for &column in &*columns {
-        (0..N).for_each(|k| ranks[k] += u32::from((column as i32) < keys[k]));
-    }
-    let (ranks, length) = (&ranks[..columns.len()], columns.len() as u32);
-    let distinct = 2 * ranks.iter().sum::<u32>() + length == length * length;
-    if distinct {
-        for ((&rank, key), entry) in ranks.iter().zip(keys).zip(entries) {
-            (columns[rank as usize], values[rank as usize]) = (key as u32, entry);
-        }
-    }
-    distinct
 }
 
 impl<T: Scalar> Csr<T> {
@@ -112,16 +74,7 @@ impl<T: Scalar> Csr<T> {
 
     /// Sorts each row, and adds entries in the same place.
     fn sorted(mut self) -> Self {
-        let (mut long_row, mut repeats) = (Vec::new(), false);
-        for i in 0..self.dim() {
-            let range = self.range(i);
-            let (columns, values) = (&mut self.columns[range.clone()], &mut self.values[range]);
-            if !columns.is_sorted_by(|a, b| a < b) {
-                sort_row(columns, values, &mut long_row);
-                repeats |= !columns.is_sorted_by(|a, b| a < b);
-            }
-        }
-        if !repeats {
+        if !sort_rows(&self.row_starts, &mut self.columns, &mut self.values) {
             return self;
         }
         let mut kept = 0;

@@ -9,6 +9,7 @@ mod lazy;
 mod mirrors;
 mod product;
 mod reordered;
+mod sort;
 mod wavefront;
 
 use std::sync::OnceLock;
@@ -66,7 +67,16 @@ impl<T: Scalar> SparseMatrix<T> {
         columns: Vec<u32>,
         values: Vec<T>,
     ) -> Result<Self, Error> {
-        Csr::from_arrays(row_starts, columns, values).map(Self::new)
+        fn check<T: Scalar>(
+            starts: Vec<u32>,
+            columns: Vec<u32>,
+            values: Vec<T>,
+        ) -> Result<Csr<T>, Error> {
+            Csr::from_arrays(starts, columns, values)
+        }
+        let check =
+            precompiled!(check::<T> as fn(Vec<u32>, Vec<u32>, Vec<T>) -> Result<Csr<T>, Error>);
+        check(row_starts, columns, values).map(Self::new)
     }
 
     /// The matrix of order `dim` with these `entries`, row after row. Zeros are left out.

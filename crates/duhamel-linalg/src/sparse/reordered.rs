@@ -40,7 +40,7 @@ impl<T: Scalar> Reordered<T> {
         let originals =
             [&*older, &*newer, &*sums, sources].into_iter().flat_map(|vectors| vectors.chunks(n));
         for (moved, vector) in scratch[window.clone()].chunks_mut(n).zip(originals) {
-            moved.iter_mut().zip(&self.order).for_each(|(x, &row)| *x = vector[row as usize]);
+            vector::for_entries(moved, |i, x| *x = vector[self.order[i] as usize]);
         }
         let (changed, moved_sources) = scratch[window].split_at_mut(2 * n + sums.len());
         let (terms, moved_sums) = changed.split_at_mut(2 * n);
@@ -53,7 +53,7 @@ impl<T: Scalar> Reordered<T> {
         );
         let originals = [older, newer, sums].into_iter().flat_map(|vectors| vectors.chunks_mut(n));
         for (vector, moved) in originals.zip(changed.chunks(n)) {
-            vector.iter_mut().zip(&self.places).for_each(|(x, &place)| *x = moved[place as usize]);
+            vector::for_entries(vector, |i, x| *x = moved[self.places[i] as usize]);
         }
     }
 }

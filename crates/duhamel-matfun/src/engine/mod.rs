@@ -48,7 +48,7 @@ pub fn expmv<T: Scalar>(operator: &dyn Operator<T>, t: T, v: &[T]) -> Result<Vec
 /// // w′ = −2w + 6 from w(0) = 1, at two times.
 /// let a = SparseMatrix::from_dense(1, &[-2.0])?;
 /// let mut w = [0.0; 2];
-/// let request = Request::phi(&[0.5, 40.0], &[&[1.0], &[6.0]]).rtol(1e-12);
+/// let request = Request::phi(&[0.5, 40.0], &[&[1.0], &[6.0]]).with_rtol(1e-12);
 /// let report = Engine::default().apply(&a, &request, &mut w)?;
 /// assert!((w[0] - (3.0 - 2.0 / 1.0_f64.exp())).abs() < 1e-11 && (w[1] - 3.0).abs() < 1e-11);
 /// assert!(report.error_estimate <= 1e-12);

@@ -39,11 +39,8 @@ pub(crate) trait Algorithm<T: Scalar>: Send {
 pub(crate) fn algorithm<T: Scalar>(kind: EngineKind) -> Option<Box<dyn Algorithm<T>>> {
     match kind {
         EngineKind::Auto => None,
-
         EngineKind::Transform => Some(Box::<transform::Transform<T>>::default()),
-
         EngineKind::Kss => Some(Box::<kss::Kss<T>>::default()),
-
         EngineKind::Dense => checked::<T, Dense<T>>(),
         EngineKind::Krylov => checked::<T, Krylov<T>>(),
         EngineKind::Leja => checked::<T, Series<T, Leja>>(),

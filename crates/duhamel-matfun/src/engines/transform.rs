@@ -3,8 +3,9 @@
 use duhamel_linalg::{C64, DiagonalForm, Euclidean, Revision, Scalar, Space, Symbol};
 
 use super::{Algorithm, Job, MAX_VECTORS};
+use crate::Error;
 use crate::meter::Meter;
-use crate::{Error, PhiTable};
+use crate::table::PhiTable;
 
 /// The error that a transform may leave in any one mode, in units of ε times the norm of its input.
 const NOISE: f64 = 2.0;

@@ -19,7 +19,7 @@ use crate::phi_sequence;
 ///
 /// ```
 /// use duhamel_linalg::{Basis, C64, Modes, Symbol};
-/// use duhamel_matfun::PhiTable;
+/// use duhamel_matfun::internal::PhiTable;
 ///
 /// let modes = Modes::new(&[3], &[Basis::Cosine])?;
 /// let heat = Symbol::<f64>::diagonal(&modes, |_, m| C64::from(-(m[0] * m[0]) as f64));

@@ -29,7 +29,7 @@ const MOST_TABULATED: usize = 3 << 18;
 ///
 /// ```
 /// use duhamel_linalg::{Basis, C64, Modes, Symbol};
-/// use duhamel_matfun::PhiMultiplier;
+/// use duhamel_matfun::internal::PhiMultiplier;
 ///
 /// let decay = Symbol::<f64>::diagonal(&Modes::new(&[2], &[Basis::Cosine])?, |_, _| -C64::ONE);
 /// let (mut multiplier, mut next) = (PhiMultiplier::default(), [0.0; 2]);

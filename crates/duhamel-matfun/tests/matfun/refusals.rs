@@ -20,7 +20,9 @@ fn bad_input_is_named() {
     assert!(matches!(short, Err(Error::Size { what: "the output", .. })));
     for rtol in [-1.0, f64::NAN, 2.0] {
         assert!(
-            answer(Auto, &a, Request::exp(&[1.0], &[&v]).rtol(rtol)).unwrap_err().is_bad_input()
+            answer(Auto, &a, Request::exp(&[1.0], &[&v]).with_rtol(rtol))
+                .unwrap_err()
+                .is_bad_input()
         );
     }
     assert!(answer(Auto, &a, Request::phi(&[1.0], &[&v[..]; 17])).unwrap_err().is_bad_input());
@@ -76,17 +78,17 @@ fn a_result_too_large_is_an_overflow() {
 fn a_tolerance_below_rounding_is_out_of_reach() {
     let (a, v) = (tridiagonal(30, [1.1, 0.0, -1.1]), Random::new(1).vector(30));
     assert!(matches!(
-        answer(Auto, &a, Request::exp(&[1.0], &[&v]).rtol(1e-18)),
+        answer(Auto, &a, Request::exp(&[1.0], &[&v]).with_rtol(1e-18)),
         Err(Error::Unreachable { .. })
     ));
     // The phase of a billion turns is known to seven digits.
-    let Err(Error::Unreachable { reachable }) =
-        answer(Auto, &a, Request::exp(&[3e9], &[&v]).rtol(1e-10))
+    let Err(Error::Unreachable { reachable, .. }) =
+        answer(Auto, &a, Request::exp(&[3e9], &[&v]).with_rtol(1e-10))
     else {
         panic!("a phase lost to rounding was accepted");
     };
     assert!((1e-8..1e-4).contains(&reachable));
-    assert!(answer(Auto, &a, Request::exp(&[3e9], &[&v]).rtol(1e-4)).is_ok());
+    assert!(answer(Auto, &a, Request::exp(&[3e9], &[&v]).with_rtol(1e-4)).is_ok());
 }
 
 #[test]

@@ -19,7 +19,7 @@ fn times_may_be_unsorted_repeated_negative_or_zero() {
     let (a, v) = (laplacian(300), Random::new(1).vector(300));
     let times = [7.0, -0.2, 0.0, 40.0, 7.0, 1e-20, -0.05, 0.3, -0.0];
     for kind in ENGINES {
-        let (out, _) = answer(kind, &a, Request::exp(&times, &[&v]).rtol(1e-9)).unwrap();
+        let (out, _) = answer(kind, &a, Request::exp(&times, &[&v]).with_rtol(1e-9)).unwrap();
         for (w, &t) in out.chunks(300).zip(&times) {
             assert!(distance(w, &heat(t, &v)) <= 1e-9, "{kind} at {t}");
         }
@@ -93,7 +93,8 @@ fn an_empty_vector_stands_for_zero() {
     let exact = by_sines(|z| 90f64.powi(3) * phi(3, 90.0 * z), &v);
     for kind in ENGINES {
         let (w, _) =
-            answer(kind, &a, Request::phi(&[90.0], &[&[], &[], &[], &v, &[]]).rtol(1e-10)).unwrap();
+            answer(kind, &a, Request::phi(&[90.0], &[&[], &[], &[], &v, &[]]).with_rtol(1e-10))
+                .unwrap();
         assert!(distance(&w, &exact) <= 1e-10, "{kind}");
     }
 }
@@ -136,7 +137,7 @@ fn the_tolerance_is_relative_to_a_result_that_has_decayed() {
     let exact = heat(5000.0, &v);
     assert!(exact[10] < 1e-48);
     for kind in [Auto, Dense, Krylov, Leja, Chebyshev, Taylor, ShiftInvert] {
-        let (w, _) = answer(kind, &a, Request::exp(&[5000.0], &[&v]).rtol(1e-10)).unwrap();
+        let (w, _) = answer(kind, &a, Request::exp(&[5000.0], &[&v]).with_rtol(1e-10)).unwrap();
         assert!(distance(&w, &exact) <= 1e-10, "{kind}");
     }
     assert!(answer(Contour, &a, Request::exp(&[5000.0], &[&v])).is_err());
@@ -163,7 +164,7 @@ fn a_faint_mode_that_grows_later_is_not_missed() {
     let v: Vec<f64> = (0..14).map(|i| f64::from(i == 0)).collect();
     for kind in ENGINES {
         for a in [&a as &dyn Operator<f64>, &blind(&a)] {
-            if let Ok((w, _)) = answer(kind, a, Request::exp(&[1.0], &[&v]).rtol(1e-4)) {
+            if let Ok((w, _)) = answer(kind, a, Request::exp(&[1.0], &[&v]).with_rtol(1e-4)) {
                 assert!(distance(&w, &exact) <= 1e-4, "{kind}");
             } else {
                 assert!(![Auto, Dense, Krylov].contains(&kind));
@@ -223,7 +224,7 @@ fn a_mass_matrix_gives_the_inner_product() {
     let elements = Elements { space: Weighted::new(mass), stiffness: laplacian(n) };
     let v = random.vector(n);
     let (exact, _) =
-        answer(Dense, &plain.unwrap(), Request::exp(&[5.0], &[&v]).rtol(1e-12)).unwrap();
+        answer(Dense, &plain.unwrap(), Request::exp(&[5.0], &[&v]).with_rtol(1e-12)).unwrap();
     for kind in [Auto, Krylov, Chebyshev, Leja] {
         let (w, report) = answer(kind, &elements, Request::exp(&[5.0], &[&v])).unwrap();
         let miss: Vec<f64> = w.iter().zip(&exact).map(|(w, exact)| w - exact).collect();
@@ -240,7 +241,8 @@ fn any_analytic_function_can_be_applied() {
 
     let skew = tridiagonal(300, [1.0, 0.0, -1.0]);
     let cosh = funmv(&skew, |z| (6.0 * z).cosh(), &v, 1e-9).unwrap();
-    let (both, _) = answer(Dense, &skew, Request::exp(&[6.0, -6.0], &[&v]).rtol(1e-12)).unwrap();
+    let (both, _) =
+        answer(Dense, &skew, Request::exp(&[6.0, -6.0], &[&v]).with_rtol(1e-12)).unwrap();
     let mean: Vec<f64> = (0..300).map(|i| (both[i] + both[300 + i]) / 2.0).collect();
     assert!(distance(&cosh, &mean) <= 1e-9);
 

@@ -30,6 +30,11 @@ fn a_used_engine_gives_the_bits_of_a_fresh_one() {
 
 #[test]
 fn a_warm_engine_allocates_nothing() {
+    // The queue by which work enters a pool from outside allocates now and then, so start inside.
+    rayon::ThreadPoolBuilder::new().num_threads(2).build().unwrap().install(count_allocations);
+}
+
+fn count_allocations() {
     let (mut a, v) = (tridiagonal(300, [1.1, -2.0, 0.9]), Random::new(2).vector(300));
     let vectors = [&v[..], &v, &v];
     let (request, mut out) = (Request::phi(&[30.0, 5.0], &vectors), vec![0.0; 600]);

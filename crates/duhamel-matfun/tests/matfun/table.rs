@@ -1,7 +1,8 @@
 //! φ tables, against the scalar functions and closed forms for blocks.
 
 use duhamel_linalg::{Basis, C64, Modes, Scalar, Symbol};
-use duhamel_matfun::{PhiMultiplier, PhiTable, phi};
+use duhamel_matfun::internal::{PhiMultiplier, PhiTable};
+use duhamel_matfun::phi;
 
 fn entries<T: Scalar>(table: &mut PhiTable<T>, k: usize, time: usize) -> Vec<C64> {
     let mut out = Symbol::default();

@@ -33,7 +33,7 @@ fn check<T: Scalar>(a: &dyn Operator<T>, rtol: f64) {
     let (u, v) = (vector(), vector());
     let (times, vectors) =
         ([0.7, -0.05, 0.2].map(|t| T::from_c64(C64::new(t, 0.3 * t))), [&u[..], &[], &v]);
-    let request = Request::phi(&times, &vectors).rtol(rtol);
+    let request = Request::phi(&times, &vectors).with_rtol(rtol);
     let (found, report) = answer(Auto, a, request).unwrap();
     assert!(report.engine == Transform && report.products == 0, "{report:?}");
     let blind = FnOperator::new(a.dim(), |x: &[T], y: &mut [T]| a.apply(x, y));
@@ -59,7 +59,8 @@ fn it_owns_up_to_rounding() {
     let mode: Vec<_> = (0..n)
         .map(|j| C64::from((5.0 * std::f64::consts::PI * (j as f64 + 0.5) / n as f64).cos()))
         .collect();
-    let run = |t: C64, atol: f64| answer(Transform, &heat, Request::exp(&[t], &[&mode]).atol(atol));
+    let run =
+        |t: C64, atol: f64| answer(Transform, &heat, Request::exp(&[t], &[&mode]).with_atol(atol));
     // The input's own rounding puts 1e-17 into the constant, which never decays.
     assert!(matches!(run(2.0.into(), 0.0), Err(Error::Unreachable { .. })));
     assert!(run(2.0.into(), 1e-13).is_ok());

@@ -11,7 +11,8 @@ fn a_looser_tolerance_takes_less_work() {
     let (a, v) = (laplacian(500), Random::new(1).vector(500));
     for kind in ENGINES.into_iter().filter(|&kind| kind != Dense) {
         let work = |rtol| {
-            let (_, report) = answer(kind, &a, Request::exp(&[20.0], &[&v]).rtol(rtol)).unwrap();
+            let (_, report) =
+                answer(kind, &a, Request::exp(&[20.0], &[&v]).with_rtol(rtol)).unwrap();
             report.products + report.solves
         };
         assert!(work(1e-3) < work(1e-7) && work(1e-7) < work(1e-11), "{kind}");
@@ -126,7 +127,7 @@ fn a_long_decay_chain_with_rates_up_to_1e14_is_accurate() {
     let a = SparseMatrix::from_triplets(3 * chains, entries).unwrap();
     let v: Vec<f64> = (0..3 * chains).map(|i| f64::from(i % 3 == 0)).collect();
     for kind in [Auto, Contour] {
-        let (w, _) = answer(kind, &a, Request::exp(&[1.0], &[&v]).rtol(1e-11)).unwrap();
+        let (w, _) = answer(kind, &a, Request::exp(&[1.0], &[&v]).with_rtol(1e-11)).unwrap();
         assert!(distance(&w, &exact) <= 1e-11, "{kind}");
     }
 }

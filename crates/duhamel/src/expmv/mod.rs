@@ -145,7 +145,7 @@ impl<'a> Job<'a> {
             engine = engine.with_budget(budget as u64);
         }
         let mut results = vec![T::zero(); request.results() * operator.dim()];
-        let outcome = engine.apply(operator, &request.rtol(args.tol), &mut results);
+        let outcome = engine.apply(operator, &request.with_rtol(args.tol), &mut results);
         let report = outcome.map_err(|error| explain(args, &error))?;
 
         // The engine finishes one column before the next, but in a file columns vary fastest.

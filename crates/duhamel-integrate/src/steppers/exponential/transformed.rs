@@ -3,7 +3,8 @@
 use std::convert::Infallible;
 
 use duhamel_linalg::{DiagonalForm, Scalar};
-use duhamel_matfun::{EngineKind, PhiMultiplier};
+use duhamel_matfun::EngineKind;
+use duhamel_matfun::internal::PhiMultiplier;
 
 use super::Rows;
 use crate::method::{Phi, PhiTerm, Row};

@@ -36,12 +36,12 @@ impl Cutoff {
 
     /// After each product, zeroes the modes with a number above `limit`, which is raised to the
     /// cutoff if it is lower. `None` keeps all modes, and the work then grows with the grid.
-    pub fn denoise(self, limit: Option<usize>) -> Self {
+    pub fn with_denoising(self, limit: Option<usize>) -> Self {
         Self { denoised: limit.map(|limit| limit.max(self.low)), ..self }
     }
 
     /// Sets K for the high modes: 1, 2 or 3. The paper takes 2 in EPI3 and 3 in EPIRK5s3.
-    pub fn nodes(self, nodes: usize) -> Self {
+    pub fn with_nodes(self, nodes: usize) -> Self {
         Self { nodes, ..self }
     }
 }

@@ -105,7 +105,12 @@ impl<T: Scalar> Substep<T> {
         goal: &Goal,
         meter: &mut Meter<'_>,
     ) -> Result<Option<Outcome>, Error> {
-        let mut terms = self.begin(job, expansions, goal);
+        let mut terms = self.begin(
+            job,
+            expansions,
+            goal,
+            if F::IS_FABER { 1.0 + 0.8 * ellipse.kappa.abs() } else { 1.0 },
+        );
         let last_degree = expansions.iter().map(Expansion::last_degree).max().unwrap_or(0);
         let argument = ellipse.argument(job.tau * goal.h).norm();
         let rounding_unit = T::EPSILON * (1.0 + argument.sqrt());
@@ -151,8 +156,14 @@ impl<T: Scalar> Substep<T> {
         Ok(Some(outcome))
     }
 
-    /// Sets up y₀ and the first term of each sum.
-    fn begin(&mut self, job: &Job<'_, T>, expansions: &[Expansion], goal: &Goal) -> Terms {
+    /// Sets up y₀ and the first term of each sum. Later terms should be `typical` times as large.
+    fn begin(
+        &mut self,
+        job: &Job<'_, T>,
+        expansions: &[Expansion],
+        goal: &Goal,
+        typical: f64,
+    ) -> Terms {
         let n = job.dim();
         self.window = vector::align(&mut self.vectors, (2 + expansions.len()) * n);
         let (terms, sums) = self.vectors[self.window.clone()].split_at_mut(2 * n);
@@ -179,7 +190,7 @@ impl<T: Scalar> Substep<T> {
             });
         }
         let tails = [[C64::ZERO; MAX_VECTORS], factors.map(C64::from)];
-        Terms { degree: 0, norms: [self.state_norm; 2], trend: 0.0, tails, influence }
+        Terms { degree: 0, norms: [typical * self.state_norm; 2], trend: 0.0, tails, influence }
     }
 
     /// The number of steps after which all sums should have converged, if the trend holds.

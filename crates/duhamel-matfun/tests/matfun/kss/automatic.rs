@@ -47,7 +47,7 @@ impl Experiment {
     fn run(&self, mut engine: Engine<f64>, rtol: f64) -> (Vec<f64>, Report) {
         let (mut out, times, vectors) = (self.rate.clone(), [self.h], [&[][..], &self.rate]);
         let report =
-            engine.apply(&self.jacobian, &Request::phi(&times, &vectors).rtol(rtol), &mut out);
+            engine.apply(&self.jacobian, &Request::phi(&times, &vectors).with_rtol(rtol), &mut out);
         (out, report.unwrap())
     }
 
@@ -80,7 +80,7 @@ fn check_grids(
             experiment.run(Engine::default().with_cutoff(Cutoff::new(cutoff.0)), 1e-8);
         assert!(report.products <= 16 + 3 && distance(&found, exact) <= cutoff.1, "{report:?}");
     }
-    let plain = || Engine::default().with_cutoff(Cutoff::new(usize::MAX).denoise(None));
+    let plain = || Engine::default().with_cutoff(Cutoff::new(usize::MAX).with_denoising(None));
     let [coarse, fine] = [0, 2].map(|k| experiments[k].run(plain(), 1e-8).1.products);
     assert!(fine >= 5 * coarse, "plain Krylov takes {coarse} and {fine}");
     let solves = experiments.each_ref().map(|one| one.run(Engine::new(ShiftInvert), 1e-8).1.solves);
@@ -164,7 +164,8 @@ fn trials<T: Scalar>(name: &str, grid: Grid, a: &Frozen<T>) -> usize {
                 let (atol, times) =
                     (1e-12 * t.powi(k as i32) * Euclidean.norm(b), [T::from_f64(t)]);
                 let (found, report) =
-                    answer(Kss, a, Request::phi(&times, &vectors).rtol(rtol).atol(atol)).unwrap();
+                    answer(Kss, a, Request::phi(&times, &vectors).with_rtol(rtol).with_atol(atol))
+                        .unwrap();
                 let excess = distance(&found, exact) / rtol.max(atol / Euclidean.norm(exact));
                 assert!(
                     excess <= 2.0,
@@ -235,13 +236,15 @@ fn check_general_request<T: Scalar>(basis: Basis, rtol: f64) {
     let (exact, _) = answer(
         Auto,
         &wide.matrix,
-        Request::phi(&wide_times, &[&wide_u, &wide_v, &[], &wide_u]).rtol(1e-12),
+        Request::phi(&wide_times, &[&wide_u, &wide_v, &[], &wide_u]).with_rtol(1e-12),
     )
     .unwrap();
     let (vectors, mut found) = ([&u[..], &v, &[], &u], vec![T::zero(); exact.len()]);
-    for mut engine in [Engine::new(Kss), Engine::default().with_cutoff(Cutoff::new(11).nodes(3))] {
+    for mut engine in
+        [Engine::new(Kss), Engine::default().with_cutoff(Cutoff::new(11).with_nodes(3))]
+    {
         let report =
-            engine.apply(&a, &Request::phi(&times, &vectors).rtol(rtol), &mut found).unwrap();
+            engine.apply(&a, &Request::phi(&times, &vectors).with_rtol(rtol), &mut found).unwrap();
         assert!(report.engine == Kss && report.fell_back_from.is_none(), "{report:?}");
         for (found, exact) in found.chunks(u.len()).zip(exact.chunks(u.len())) {
             assert!(distance(found, exact) <= rtol, "{basis:?}: {:e}", distance(found, exact));

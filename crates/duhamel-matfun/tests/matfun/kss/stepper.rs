@@ -30,7 +30,7 @@ fn heat(a: &Frozen<f64>, u: &[f64]) -> Vec<f64> {
     if u.len() <= 256 {
         return Dense::exp(u.len(), a.matrix.entries()).apply(u);
     }
-    answer(EngineKind::Auto, &a.matrix, Request::exp(&[1.0], &[u]).rtol(1e-12)).unwrap().0
+    answer(EngineKind::Auto, &a.matrix, Request::exp(&[1.0], &[u]).with_rtol(1e-12)).unwrap().0
 }
 
 fn schroedinger(a: &Frozen<C64>, u: &[C64]) -> Vec<C64> {

@@ -1,5 +1,6 @@
 //! No engine returns a wrong result: random problems against a 32-digit reference.
 
+mod lattices;
 mod matrices;
 
 use duhamel_linalg::{C32, C64, Complexified, Operator, Scalar, SparseMatrix};
@@ -142,7 +143,7 @@ fn judge<T: Scalar>(seed: u64, problem: &Problem, stored: &dyn Operator<T>, tall
     let matrix = problem.matrix::<T>();
     let closure = blind(&matrix);
     for ((kind, bare), tally) in contestants().zip(tallies) {
-        let request = Request::phi(&times, &vectors).rtol(problem.rtol);
+        let request = Request::phi(&times, &vectors).with_rtol(problem.rtol);
         let mut out = vec![T::zero(); times.len() * stored.dim()];
         let mut engine = Engine::new(kind).with_budget(20_000);
         let result = engine.apply(if bare { &closure } else { stored }, &request, &mut out);
