@@ -132,7 +132,9 @@ pub fn brusselator(n: usize) -> (SemilinearProblem<'static, f64>, Vec<f64>) {
 /// exp(tA)v from the dense engine.
 pub fn exponential(a: &dyn Operator<f64>, t: f64, v: &[f64]) -> Vec<f64> {
     let mut w = v.to_vec();
-    Engine::new(EngineKind::Dense).apply(a, &Request::exp(&[t], &[v]).rtol(1e-12), &mut w).unwrap();
+    Engine::new(EngineKind::Dense)
+        .apply(a, &Request::exp(&[t], &[v]).with_rtol(1e-12), &mut w)
+        .unwrap();
     w
 }
 
