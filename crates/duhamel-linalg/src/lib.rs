@@ -22,6 +22,7 @@ mod error;
 mod facts;
 mod graph;
 mod operator;
+mod pages;
 mod recurrence;
 mod scalar;
 mod scratch;
@@ -37,6 +38,8 @@ pub use diagonal::{DiagonalForm, DiagonalOperator, Symbol};
 pub use error::Error;
 pub use facts::{Enclosure, Revision, Symmetry};
 pub use operator::Operator;
+#[doc(hidden)]
+pub use pages::long_vec;
 pub use recurrence::{Recurrence, RecurrenceStep};
 pub use scalar::{C32, C64, Real, Scalar};
 pub use scratch::Scratch;

@@ -3,7 +3,9 @@
 use std::collections::BTreeMap;
 
 use super::analysis::Analysis;
+use super::kernel::bordered_recurrence;
 use super::lazy::Lazy;
+use crate::scalar::precompiled;
 use crate::{
     Enclosure, Error, Halo, Operator, Recurrence, Revision, Scalar, Scratch, Space, SparseMatrix,
     Symmetry, Team,
@@ -30,21 +32,38 @@ pub type BorderEntry<T> = (usize, (usize, usize), T);
 /// });
 /// assert_eq!(shifted, [1.0, 2.0, 0.0]);
 /// ```
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct DistributedMatrix<T> {
     team: Team,
     inner: SparseMatrix<T>,
-    /// For each entry of the border: its row, and its column's place in the halo.
-    places: Vec<[u32; 2]>,
-    border: Vec<T>,
-    halo: Halo<T>,
+    border: Border<T>,
     mirrors: Mirrors<T>,
     analysis: Lazy<Analysis>,
     room: Scratch<Vec<T>>,
 }
 
+/// The entries whose columns belong to other processes.
+#[derive(Clone, Debug)]
+pub(super) struct Border<T> {
+    /// For each entry: its row, and its column's place in the halo.
+    places: Vec<[u32; 2]>,
+    values: Vec<T>,
+    pub halo: Halo<T>,
+    /// Their rows, and the entries that others want, are this near to one end of this process's part.
+    pub rim: usize,
+}
+
+impl<T: Scalar> Border<T> {
+    /// Calls `add`(row, term) with each term of the product with the entries of the halo.
+    pub(super) fn for_each_term(&self, halo: &[T], mut add: impl FnMut(usize, T)) {
+        for (&[row, column], &value) in self.places.iter().zip(&self.values) {
+            add(row as usize, value * halo[column as usize]);
+        }
+    }
+}
+
 /// The entries in the borders of other processes whose columns are this one's.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct Mirrors<T> {
     halo: Halo<T>,
     /// A row, with the places of an entry in the border and of its mirror image in the halo.
@@ -55,7 +74,8 @@ impl<T: Scalar> DistributedMatrix<T> {
     /// The matrix of which this process holds a number of `rows`, after those of all lower ranks.
     ///
     /// Its (row, column, value) `entries` lie in those rows, and are numbered as in the whole
-    /// matrix. They may come in any order, and those in one place are added.
+    /// matrix. They may come in any order, and those in one place are added. It is an error if one
+    /// lies elsewhere, or if a process has no rows.
     pub fn from_triplets(
         team: &Team,
         rows: usize,
@@ -84,6 +104,8 @@ impl<T: Scalar> DistributedMatrix<T> {
     }
 
     /// The matrix with this `inner` block, and this `border`, in which no place comes twice.
+    ///
+    /// It is an error if one does or lies outside the matrix, or if a process has no rows.
     pub fn from_blocks(
         team: &Team,
         inner: SparseMatrix<T>,
@@ -106,12 +128,15 @@ impl<T: Scalar> DistributedMatrix<T> {
         let place = |(row, column, _): &BorderEntry<T>| {
             [*row as u32, columns.partition_point(|other| other < column) as u32]
         };
+        let halo = Halo::new(team, &columns)?;
+        let shared = halo.offered().iter().map(|&index| index as usize);
+        let shared = shared.chain(border.iter().map(|entry| entry.0));
+        let rim = shared.map(|index| (index + 1).min(inner.dim() - index)).max().unwrap_or(0);
+        let (places, values) = border.iter().map(|entry| (place(entry), entry.2)).unzip();
         Ok(Self {
             team: team.clone(),
             inner,
-            places: border.iter().map(place).collect(),
-            border: border.iter().map(|entry| entry.2).collect(),
-            halo: Halo::new(team, &columns)?,
+            border: Border { places, values, halo, rim },
             mirrors: Mirrors::new(team, numbers)?,
             analysis: Lazy::default(),
             room: Scratch::default(),
@@ -121,23 +146,16 @@ impl<T: Scalar> DistributedMatrix<T> {
     /// Lets `change` overwrite the values of the inner block, and those of the border in the order
     /// in which they were given to [`from_blocks`](Self::from_blocks).
     pub fn update_values(&mut self, change: impl FnOnce(&mut [T], &mut [T])) {
-        self.inner.update_values(|inner| change(inner, &mut self.border));
+        self.inner.update_values(|inner| change(inner, &mut self.border.values));
         self.analysis.invalidate();
-    }
-
-    /// Calls `add`(row, term) with each term of the border's product with the entries of the halo.
-    fn border_terms(&self, halo: &[T], mut add: impl FnMut(usize, T)) {
-        for (&[row, column], &value) in self.places.iter().zip(&self.border) {
-            add(row as usize, value * halo[column as usize]);
-        }
     }
 
     fn analyse(&self, analysis: &mut Analysis) {
         self.room.with(|room| {
-            let images = self.mirrors.halo.fetch(&self.border, room, &mut || ());
+            let images = self.mirrors.halo.fetch(&self.border.values, room, || ());
             let value = |values: &[T], k: Option<u32>| k.map_or(T::zero(), |k| values[k as usize]);
             let outside = self.mirrors.pairs.iter().map(|&(row, [own, image])| {
-                (row as usize, value(&self.border, own), value(images, image).conj())
+                (row as usize, value(&self.border.values, own), value(images, image).conj())
             });
             analysis.fill_with(&self.inner.csr, outside);
         });
@@ -175,36 +193,20 @@ impl<T: Scalar> Operator<T> for DistributedMatrix<T> {
 
     fn apply(&self, x: &[T], y: &mut [T]) {
         self.room.with(|room| {
-            let halo = self.halo.fetch(x, room, &mut || self.inner.apply(x, y));
-            self.border_terms(halo, |row, term| y[row] += term);
+            let halo = self.border.halo.fetch(x, room, || self.inner.apply(x, y));
+            self.border.for_each_term(halo, |row, term| y[row] += term);
         });
     }
 
-    /// Each step runs fused on the inner block. It is linear in the product, so the border's share
-    /// can be added afterwards.
+    /// Several steps sweep the inner block together. Its two ends catch up one exchange at a time.
     fn recurrence(&self, recurrence: Recurrence<'_, T>) {
-        let ((source_count, sum_count), n) = (recurrence.counts(), self.dim());
-        let Recurrence { steps, terms, sources, forcing, sums, weights, scratch } = recurrence;
-        let [mut older, mut newer] = terms;
-        self.room.with(|room| {
-            for (j, step) in steps.iter().enumerate() {
-                let forcing = &forcing[j * source_count..][..source_count];
-                let weights = &weights[j * sum_count..][..sum_count];
-                self.halo.pack(newer, room);
-                let halo = self.halo.exchange(room, &mut || {
-                    let one = Recurrence::new(&steps[j..=j], [&mut *older, &mut *newer], scratch);
-                    self.inner.recurrence(one.forced(sources, forcing).summed(sums, weights));
-                });
-                self.border_terms(halo, |row, term| {
-                    let term = step.product * term;
-                    older[row] += term;
-                    for (i, &weight) in weights.iter().enumerate() {
-                        sums[i * n + row] += weight * term;
-                    }
-                });
-                std::mem::swap(&mut older, &mut newer);
-            }
-        });
+        fn run<T: Scalar>(matrix: &DistributedMatrix<T>, recurrence: Recurrence<'_, T>) {
+            let DistributedMatrix { inner, border, room, .. } = matrix;
+            room.with(|room| {
+                bordered_recurrence(inner.storage(), Some((border, room)), recurrence)
+            });
+        }
+        precompiled!(run::<T> as fn(&DistributedMatrix<T>, Recurrence<'_, T>))(self, recurrence);
     }
 
     fn space(&self) -> &dyn Space<T> {

@@ -2,10 +2,12 @@
 #![allow(unsafe_code)]
 
 use std::ops::Range;
+use std::slice;
 
 use pulp::{Arch, Simd, WithSimd};
 
 use super::diagonals::SLICE;
+use super::distributed::Border;
 use super::product::{Multiplier, SLICES, Storage, accumulate};
 use super::wavefront::Wavefront;
 use crate::{Recurrence, RecurrenceStep, Scalar};
@@ -151,6 +153,15 @@ impl<T: Scalar> Step<'_, T> {
 }
 
 pub(super) fn recurrence<T: Scalar>(matrix: Storage<'_, T>, recurrence: Recurrence<'_, T>) {
+    bordered_recurrence(matrix, None, recurrence);
+}
+
+/// The recurrence of a matrix or, with a `border` and room for its halo, of a distributed one.
+pub(super) fn bordered_recurrence<T: Scalar>(
+    matrix: Storage<'_, T>,
+    border: Option<(&Border<T>, &mut Vec<T>)>,
+    recurrence: Recurrence<'_, T>,
+) {
     let n = matrix.csr.dim();
     let counts = recurrence.counts();
     let Recurrence { steps, terms, sources, forcing, sums, weights, .. } = recurrence;
@@ -160,22 +171,42 @@ pub(super) fn recurrence<T: Scalar>(matrix: Storage<'_, T>, recurrence: Recurren
             && sums.len() >= counts.1 * n,
         "the vectors must have the order of the matrix"
     );
+    let reach = matrix.diagonals.reach.max(border.as_ref().map_or(0, |(border, _)| border.rim));
     let wavefront = Wavefront {
         slices: n.div_ceil(SLICE),
         // One more, as the last slice of the ring may be short.
-        lag: matrix.diagonals.reach.div_ceil(SLICE) + 1,
+        lag: reach.div_ceil(SLICE) + 1,
         bytes: matrix.diagonals.bytes + (2 + counts.0 + counts.1) * n * size_of::<T>(),
         work: matrix.csr.values.len() + (3 + counts.0 + counts.1) * n,
     };
     let terms = terms.map(<[T]>::as_mut_ptr);
     let shared =
         Shared { matrix, steps, terms, sources, forcing, sums: sums.as_mut_ptr(), weights, counts };
-    wavefront.run(steps.len(), &|j, slices| {
+    let step = |j: usize, slices: Range<usize>| {
         let mut first = slices.start;
         while first < slices.end {
             let end = slices.end.min((first + 1).next_multiple_of(SLICES));
             Arch::new().dispatch(shared.step(j, first..end));
             first = end;
         }
-    });
+    };
+    let Some((border, room)) = border else { return wavefront.run(steps.len(), &step, None) };
+    // A step is linear in its product, so the border's share can be added afterwards.
+    let mut exchange = |j: usize, finish: &mut dyn FnMut()| {
+        let Step { older, newer, sums, factors, weights: [_, weights], .. } = shared.step(j, 0..0);
+        // SAFETY: the lengths have been checked, and no step runs but inside `finish`.
+        border.halo.pack(unsafe { slice::from_raw_parts(newer, n) }, room);
+        let halo = border.halo.exchange(room, finish);
+        // SAFETY: as above.
+        let [term, sums] = unsafe {
+            [slice::from_raw_parts_mut(older, n), slice::from_raw_parts_mut(sums, counts.1 * n)]
+        };
+        border.for_each_term(halo, |row, value| {
+            term[row] += factors.product * value;
+            for (k, &weight) in weights.iter().enumerate() {
+                sums[k * n + row] += weight * (factors.product * value);
+            }
+        });
+    };
+    wavefront.run(steps.len(), &step, Some(&mut exchange));
 }

@@ -31,24 +31,34 @@ pub(super) struct Wavefront {
 
 type Step<'a> = dyn Fn(usize, Range<usize>) + Sync + 'a;
 
+/// For a block of a distributed matrix: given a step and what is left of it around the start of the
+/// ring, does that, and adds what other processes contribute within `lag` of there.
+pub(super) type Exchange<'a> = &'a mut dyn FnMut(usize, &mut dyn FnMut());
+
 impl Wavefront {
     /// Calls `step`(j, slices) so that each of the `steps` visits each slice once, after the step
     /// before it has visited all slices within `lag`.
-    pub fn run(&self, steps: usize, step: &Step<'_>) {
+    pub fn run(&self, steps: usize, step: &Step<'_>, mut exchange: Option<Exchange<'_>>) {
         if self.slices == 0 {
             return;
         }
         let parts = self.parts(steps);
-        let widest = (self.slices / parts / (2 * self.lag)).max(1);
+        // Beside other processes, even the first step of a round leaves the seams open.
+        let open = usize::from(exchange.is_some());
+        let widest = (self.slices / parts / (2 * self.lag)).saturating_sub(open).max(1);
         let depth = self.depth(parts).min(widest);
         // Threads meet twice in each round, so theirs are as long as the parts allow.
         let rounds = steps.div_ceil(if parts > 1 { widest } else { depth });
         let edge = |part: usize| part * self.slices / parts;
+        if let Some(exchange) = exchange.as_mut().filter(|_| depth == 1) {
+            let whole = |j| for_each_part(parts, &|part| step(j, edge(part)..edge(part + 1)));
+            return (0..steps).for_each(|j| exchange(j, &mut || whole(j)));
+        }
         for round in 0..rounds {
             let steps = round * steps / rounds..(round + 1) * steps / rounds;
             for_each_part(parts, &|part| {
                 for first in steps.clone().step_by(depth) {
-                    let margin = (first - steps.start) * self.lag;
+                    let margin = (first - steps.start + open) * self.lag;
                     self.sweep(
                         edge(part) + margin..edge(part + 1) - margin,
                         first..steps.end.min(first + depth),
@@ -56,8 +66,15 @@ impl Wavefront {
                     );
                 }
             });
-            if steps.len() > 1 {
-                for_each_part(parts, &|part| self.close_seam(edge(part), steps.clone(), step));
+            let seams = || steps.clone().zip(open..).filter(|&(_, lags)| lags > 0);
+            if seams().next().is_some() && parts > open {
+                for_each_part(parts - open, &|part| {
+                    seams().for_each(|(j, lags)| self.close_seam(edge(part + open), j, lags, step));
+                });
+            }
+            if let Some(exchange) = &mut exchange {
+                seams()
+                    .for_each(|(j, lags)| exchange(j, &mut || self.close_seam(0, j, lags, step)));
             }
         }
     }
@@ -94,12 +111,11 @@ impl Wavefront {
         }
     }
 
-    fn close_seam(&self, seam: usize, steps: Range<usize>, step: &Step<'_>) {
-        for (k, j) in steps.enumerate().skip(1) {
-            let (width, end) = (k * self.lag, if seam == 0 { self.slices } else { seam });
-            step(j, end - width..end);
-            step(j, seam..seam + width);
-        }
+    /// Runs step `j` on this many `lags` to either side of a seam.
+    fn close_seam(&self, seam: usize, j: usize, lags: usize, step: &Step<'_>) {
+        let (width, end) = (lags * self.lag, if seam == 0 { self.slices } else { seam });
+        step(j, end - width..end);
+        step(j, seam..seam + width);
     }
 }
 
@@ -130,7 +146,7 @@ mod tests {
                         done[slice] += 1;
                     }
                 };
-                pool.install(|| wavefront.run(steps, &step));
+                pool.install(|| wavefront.run(steps, &step, None));
                 assert!(done.into_inner().unwrap().iter().all(|&count| count == steps));
             }
         }

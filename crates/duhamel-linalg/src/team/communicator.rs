@@ -3,7 +3,9 @@
 use std::ops::Range;
 
 /// How the numbers of all processes are combined.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+///
+/// Every [`Communicator`] must know each of these, so the list will not grow.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Reduction {
     /// Their sum.
     Sum,

@@ -14,7 +14,7 @@ use crate::{Error, Scalar};
 /// // Each process of a ring reads the second entry of the next.
 /// let seen = Team::of_threads(3, |team| {
 ///     let halo = Halo::new(team, &[((team.rank() + 1) % 3, 1)]).unwrap();
-///     halo.fetch(&[0.0, team.rank() as f64], &mut Vec::new(), &mut || ())[0]
+///     halo.fetch(&[0.0, team.rank() as f64], &mut Vec::new(), || ())[0]
 /// });
 /// assert_eq!(seen, [1.0, 2.0, 0.0]);
 /// ```
@@ -31,7 +31,7 @@ pub struct Halo<T> {
 
 impl<T: Scalar> Halo<T> {
     /// The halo of the `wanted` entries: each a rank, and an index in the part of that process.
-    /// They must be in the order of their ranks, and the indices below 2³².
+    /// It is an error unless they are in the order of their ranks, with indices below 2³².
     pub fn new(team: &Team, wanted: &[(usize, usize)]) -> Result<Self, Error> {
         let exists = |&(rank, index): &(usize, usize)| rank < team.size() && index >> 32 == 0;
         let is_sound = wanted.is_sorted_by_key(|entry| entry.0) && wanted.iter().all(exists);
@@ -56,9 +56,14 @@ impl<T: Scalar> Halo<T> {
     /// The wanted entries of the vector whose part here is `x`. They travel during `meanwhile`.
     ///
     /// The caller keeps `room` between calls. This panics if `x` lacks an entry that another wants.
-    pub fn fetch<'a>(&self, x: &[T], room: &'a mut Vec<T>, meanwhile: &mut dyn FnMut()) -> &'a [T] {
+    pub fn fetch<'a>(&self, x: &[T], room: &'a mut Vec<T>, mut meanwhile: impl FnMut()) -> &'a [T] {
         self.pack(x, room);
-        self.exchange(room, meanwhile)
+        self.exchange(room, &mut meanwhile)
+    }
+
+    /// The entries of this process that others want.
+    pub(crate) fn offered(&self) -> &[u32] {
+        &self.offered
     }
 
     /// The first half of [`fetch`](Self::fetch), after which `x` is free.
@@ -72,5 +77,19 @@ impl<T: Scalar> Halo<T> {
         let (outgoing, incoming) = room.split_at_mut(self.offered.len());
         self.team.exchange((&self.sends, outgoing), (&self.receives, incoming), meanwhile);
         incoming
+    }
+
+    /// The reverse of [`fetch`](Self::fetch): sets the wanted entries of `x`, wherever they lie.
+    pub(crate) fn send_back(
+        &self,
+        wanted: impl Iterator<Item = T>,
+        room: &mut Vec<T>,
+        x: &mut [T],
+    ) {
+        room.resize(self.offered.len(), T::zero());
+        room.extend(wanted);
+        let (incoming, outgoing) = room.split_at_mut(self.offered.len());
+        self.team.exchange((&self.receives, outgoing), (&self.sends, incoming), &mut || ());
+        self.offered.iter().zip(incoming).for_each(|(&index, entry)| x[index as usize] = *entry);
     }
 }

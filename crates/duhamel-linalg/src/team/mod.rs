@@ -94,6 +94,20 @@ impl Team {
         (if rank == 0 { 0 } else { odd + 2 * pairs.start })..odd + 2 * pairs.end
     }
 
+    /// The process whose `part` of some items holds this `item`, and that part. Parts must ascend.
+    pub(crate) fn holder(
+        &self,
+        item: usize,
+        part: impl Fn(usize) -> Range<usize>,
+    ) -> (usize, Range<usize>) {
+        let (mut low, mut high) = (0, self.size() - 1);
+        while low < high {
+            let middle = low.midpoint(high);
+            if item < part(middle).end { high = middle } else { low = middle + 1 }
+        }
+        (low, part(low))
+    }
+
     /// Combines `parts` over all processes, entry by entry. In a maximum, NaN counts as infinite.
     pub fn reduce(&self, reduction: Reduction, parts: &mut [f64]) {
         let Some(link) = self.0.as_ref().filter(|_| !parts.is_empty()) else { return };

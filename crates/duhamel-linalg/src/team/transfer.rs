@@ -17,6 +17,8 @@ impl Team {
     }
 
     /// Sets `data` on every process to what it is on the one of this `rank`.
+    ///
+    /// This panics if there is no such process.
     pub fn broadcast<T: Pod>(&self, rank: usize, data: &mut Vec<T>) {
         data.resize(self.counts(data.len())[rank], T::zeroed());
         if rank == self.rank() {
@@ -27,7 +29,7 @@ impl Team {
     }
 
     /// Shows the `part` of each process in turn to `visit` on the first, a portion at a time.
-    pub fn gather<T: Pod>(&self, part: &[T], visit: &mut dyn FnMut(&[T])) {
+    pub fn gather<T: Pod>(&self, part: &[T], mut visit: impl FnMut(&[T])) {
         let counts = self.counts(part.len());
         if self.rank() > 0 {
             return part.chunks(PORTION).for_each(|portion| self.send(0, portion));
@@ -40,7 +42,7 @@ impl Team {
     }
 
     /// Lets `fill` on the first process write the `part` of each in turn, a portion at a time.
-    pub fn scatter<T: Pod>(&self, part: &mut [T], fill: &mut dyn FnMut(&mut [T])) {
+    pub fn scatter<T: Pod>(&self, part: &mut [T], mut fill: impl FnMut(&mut [T])) {
         let counts = self.counts(part.len());
         if self.rank() > 0 {
             return part.chunks_mut(PORTION).for_each(|portion| self.receive(0, portion));

@@ -27,7 +27,7 @@ unsafe impl<R: Send + Sync> Sync for Grid<'_, R> {}
 
 impl<'a, R: Pod> Grid<'a, R> {
     /// Without an `input`, the pass works in place.
-    pub fn new(input: Option<&'a [R]>, output: &'a mut [R]) -> Self {
+    pub(super) fn new(input: Option<&'a [R]>, output: &'a mut [R]) -> Self {
         assert!(input.is_none_or(|input| input.len() == output.len()));
         let (len, output) = (output.len(), output.as_mut_ptr());
         Self {
@@ -36,6 +36,20 @@ impl<'a, R: Pod> Grid<'a, R> {
             len,
             borrow: PhantomData,
         }
+    }
+
+    /// Asks for the input at a place that a later batch will read, or for its output there.
+    #[inline(always)]
+    fn prefetch(self, place: usize, is_output: bool) {
+        let address = if is_output { self.output.cast_const() } else { self.input };
+        #[cfg(target_arch = "x86_64")]
+        // SAFETY: every x86-64 processor has the instruction, and it never faults.
+        unsafe {
+            use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+            _mm_prefetch::<_MM_HINT_T1>(address.wrapping_add(place).cast());
+        }
+        #[cfg(not(target_arch = "x86_64"))]
+        let _ = (address, place);
     }
 
     /// A `P` whose first `count` numbers are those from `start` on, and whose others are zero.
@@ -108,7 +122,7 @@ impl<'a, R: Precision, S: Simd, const GROUPS: usize> Columns<'a, R, S, GROUPS> {
     /// # Safety
     /// While this batch lives, no other thread may use its lines.
     #[inline(always)]
-    pub unsafe fn new(simd: S, grid: Grid<'a, R>, strip: Strip) -> Self {
+    pub(super) unsafe fn new(simd: S, grid: Grid<'a, R>, strip: Strip) -> Self {
         Self { simd, grid, strip }
     }
 
@@ -139,6 +153,9 @@ impl<R: Precision, S: Simd, const GROUPS: usize> Batch<R, S> for Columns<'_, R, 
             |group, j, [a, b]| {
                 // SAFETY: `for_points` stays in the grid, and the lines are ours.
                 let x = unsafe { [self.grid.read(a.0, a.1), self.grid.read(b.0, b.1)] };
+                if GROUPS > 1 {
+                    self.grid.prefetch(a.0 + GROUPS * self.strip.width, false);
+                }
                 put(group, j, if self.strip.is_zipped { R::unzip(self.simd, x) } else { x });
             },
         );
@@ -150,6 +167,9 @@ impl<R: Precision, S: Simd, const GROUPS: usize> Batch<R, S> for Columns<'_, R, 
             n,
             #[inline(always)]
             |group, j, [a, b]| {
+                if GROUPS > 1 {
+                    self.grid.prefetch(b.0 + GROUPS * self.strip.width, true);
+                }
                 let x = get(group, j);
                 let [x, y] = if self.strip.is_zipped { R::zip(self.simd, x) } else { x };
                 // SAFETY: as in `read`.
@@ -169,6 +189,8 @@ pub(super) struct Rows<'a, R, S> {
     grid: Grid<'a, R>,
     /// Where the first and the second line of each lane start. Complex lines use the first only.
     starts: [[usize; MAX_LANES]; 2],
+    /// Where the next batch starts on each side, if its rows follow one another as they mostly do.
+    next: [usize; 2],
     is_complex: bool,
 }
 
@@ -178,7 +200,7 @@ impl<'a, R: Precision, S: Simd> Rows<'a, R, S> {
     /// # Safety
     /// While this batch lives, no other thread may use its lines.
     #[inline(always)]
-    pub unsafe fn new(
+    pub(super) unsafe fn new(
         simd: S,
         grid: Grid<'a, R>,
         pairs: &[[u32; 2]],
@@ -190,7 +212,22 @@ impl<'a, R: Precision, S: Simd> Rows<'a, R, S> {
             let [a, b] = pairs[lane.min(pairs.len() - 1)];
             (starts[0][lane], starts[1][lane]) = (a as usize * length, b as usize * length);
         }
-        Self { simd, grid, starts, is_complex }
+        let count = Lanes::<R, S>::COUNT;
+        let [[a, b], [c, d]] = [count, 2 * count - 1].map(|k| pairs[k.min(pairs.len() - 1)]);
+        let (first, second) = (a as usize * length, b.min(d) as usize * length);
+        let next = [first, if b == a + 1 && d == c + 1 { first + count * length } else { second }];
+        Self { simd, grid, starts, next, is_complex }
+    }
+
+    /// Asks for as much of the next batch as a tile at this `offset` is of this one.
+    #[inline(always)]
+    fn prefetch(&self, offset: usize, is_output: bool) {
+        let count = Lanes::<R, S>::COUNT;
+        for next in self.next {
+            for place in (0..4 * count).step_by(64 / size_of::<R>()) {
+                self.grid.prefetch(next + offset * count + place, is_output);
+            }
+        }
     }
 
     /// The numbers in a row of `n` points.
@@ -248,6 +285,7 @@ impl<R: Precision, S: Simd> Batch<R, S> for Rows<'_, R, S> {
             self.check(n),
             #[inline(always)]
             |offset, count| {
+                self.prefetch(offset, false);
                 // SAFETY: `for_tiles` stays within the length.
                 let a = unsafe { self.read_tile(0, offset, count) };
                 if self.is_complex {
@@ -271,6 +309,7 @@ impl<R: Precision, S: Simd> Batch<R, S> for Rows<'_, R, S> {
             self.check(n),
             #[inline(always)]
             |offset, count| {
+                self.prefetch(offset, true);
                 let [mut a, mut b]: [[R::Vector<S>; 4]; 2] = bytemuck::Zeroable::zeroed();
                 if self.is_complex {
                     for k in 0..count / 2 {

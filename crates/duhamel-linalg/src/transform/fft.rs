@@ -40,7 +40,7 @@ pub(super) fn root<R: Scalar>(k: usize, n: usize, scale: f64) -> [R; 2] {
 }
 
 impl<R: Precision> Fft<R> {
-    pub fn new(n: usize) -> Self {
+    pub(super) fn new(n: usize) -> Self {
         let (mut stages, mut span) = (Vec::new(), 1);
         while span < n {
             let rest = n / span;
@@ -61,7 +61,7 @@ impl<R: Precision> Fft<R> {
     }
 
     /// Where input `j` must stand.
-    pub fn slot(&self, j: usize) -> usize {
+    pub(super) fn slot(&self, j: usize) -> usize {
         let Self::Stages(stages) = self else { return j };
         let digit = |(rest, slot), stage: &Stage<R>| {
             (rest / stage.radix, slot + rest % stage.radix * stage.span)
@@ -70,7 +70,7 @@ impl<R: Precision> Fft<R> {
     }
 
     #[inline(always)]
-    pub fn run<S: Simd>(&self, simd: S, z: &mut [Parts<R, S>], spare: &mut Vec<C64>) {
+    pub(super) fn run<S: Simd>(&self, simd: S, z: &mut [Parts<R, S>], spare: &mut Vec<C64>) {
         match self {
             Self::LaneByLane(fft) => {
                 lane_by_lane::<R>(fft, Lanes::<R, S>::COUNT, bytemuck::cast_slice_mut(z), spare);

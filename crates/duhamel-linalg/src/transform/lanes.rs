@@ -90,24 +90,24 @@ pub(super) type Parts<R, S> = [<R as Precision>::Vector<S>; 2];
 pub(super) struct Lanes<R: Precision, S: Simd>(pub S, pub Parts<R, S>);
 
 impl<R: Precision, S: Simd> Lanes<R, S> {
-    pub const COUNT: usize = size_of::<R::Vector<S>>() / size_of::<R>();
+    pub(super) const COUNT: usize = size_of::<R::Vector<S>>() / size_of::<R>();
 
     #[inline(always)]
-    pub fn scaled(self, factor: R) -> Self {
+    pub(super) fn scaled(self, factor: R) -> Self {
         let (Self(simd, [re, im]), factor) = (self, R::splat(self.0, factor));
         Self(simd, [R::product(simd, re, factor), R::product(simd, im, factor)])
     }
 
     /// This plus `factor`·`other`.
     #[inline(always)]
-    pub fn plus_scaled(self, factor: R, Self(simd, [x, y]): Self) -> Self {
+    pub(super) fn plus_scaled(self, factor: R, Self(simd, [x, y]): Self) -> Self {
         let ([re, im], factor) = (self.1, R::splat(simd, factor));
         Self(simd, [R::plus_product(simd, [re, x, factor]), R::plus_product(simd, [im, y, factor])])
     }
 
     /// This plus i·`factor`·`other`.
     #[inline(always)]
-    pub fn plus_turned(self, factor: R, Self(simd, [x, y]): Self) -> Self {
+    pub(super) fn plus_turned(self, factor: R, Self(simd, [x, y]): Self) -> Self {
         let ([re, im], factor) = (self.1, R::splat(simd, factor));
         Self(
             simd,
@@ -117,13 +117,13 @@ impl<R: Precision, S: Simd> Lanes<R, S> {
 
     /// The product with the complex number that has these parts.
     #[inline(always)]
-    pub fn times(self, [re, im]: [R; 2]) -> Self {
+    pub(super) fn times(self, [re, im]: [R; 2]) -> Self {
         self.scaled(re).plus_turned(im, self)
     }
 
     /// This minus i·`other`, and this plus i·`other`.
     #[inline(always)]
-    pub fn cross(self, Self(simd, [x, y]): Self) -> (Self, Self) {
+    pub(super) fn cross(self, Self(simd, [x, y]): Self) -> (Self, Self) {
         let [re, im] = self.1;
         (
             Self(simd, [R::plus(simd, re, y), R::minus(simd, im, x)]),

@@ -63,7 +63,7 @@ pub(super) struct Line<R> {
 }
 
 impl<R: Precision> Line<R> {
-    pub fn new(n: usize, basis: Basis) -> Self {
+    pub(super) fn new(n: usize, basis: Basis) -> Self {
         let fft = Fft::new(n);
         let slots: Vec<_> = (0..n).map(|j| fft.slot(j) as u32).collect();
         let places: Vec<_> = (0..n).map(|j| fold(basis, n, j) as u32).collect();
@@ -80,13 +80,13 @@ impl<R: Precision> Line<R> {
 
     /// The number of vectors that each group of a batch needs. The odd one out keeps the groups from
     /// competing for the same sets of the cache.
-    pub fn room(&self) -> usize {
+    pub(super) fn room(&self) -> usize {
         self.slots.len() + 1
     }
 
     /// Transforms the lines of a `batch`, with `z` to work in.
     #[inline(always)]
-    pub fn run<S: Simd, B: Batch<R, S>>(
+    pub(super) fn run<S: Simd, B: Batch<R, S>>(
         &self,
         simd: S,
         action: Action,
@@ -112,52 +112,38 @@ impl<R: Precision> Line<R> {
             self.transform_apart(simd, action, z, spare);
         }
         let (z, t, places) = (&*z, &self.factors[..n], &self.places[..n]);
+        let scale = self.scale;
         match action {
-            Action::Real => apart(
+            Action::Real => write(
                 simd,
+                batch,
+                n,
                 #[inline(always)]
-                move || {
-                    batch.write(
-                        n,
-                        #[inline(always)]
-                        move |group, k| {
-                            let z = &z[group * room..][..=n];
-                            let (a, b) = (Lanes::<R, S>(simd, z[k]), Lanes(simd, z[n - k]));
-                            (a + b).scaled(t[k][0]).plus_turned(t[k][1], a - b).1
-                        },
-                    )
+                move |g, k| {
+                    let z = &z[g * room..][..=n];
+                    let (a, b) = (Lanes::<R, S>(simd, z[k]), Lanes(simd, z[n - k]));
+                    (a + b).scaled(t[k][0]).plus_turned(t[k][1], a - b).1
                 },
             ),
-            Action::RealInverse => apart(
+            Action::RealInverse => write(
                 simd,
+                batch,
+                n,
                 #[inline(always)]
-                move || {
-                    batch.write(
-                        n,
-                        #[inline(always)]
-                        move |group, j| z[group * room + places[j] as usize],
-                    )
+                move |g, j| z[g * room + places[j] as usize],
+            ),
+            Action::Mirrored | Action::Complex | Action::ComplexInverse => write(
+                simd,
+                batch,
+                n,
+                #[inline(always)]
+                move |g, k| {
+                    let re = if action == Action::ComplexInverse { n - k } else { k };
+                    let im = if action == Action::Complex { k } else { n - k };
+                    let z = &z[g * room..][..=n];
+                    Lanes(simd, [z[re][0], z[im][1]]).scaled(scale).1
                 },
             ),
-            Action::Mirrored | Action::Complex | Action::ComplexInverse => {
-                let scale = self.scale;
-                apart(
-                    simd,
-                    #[inline(always)]
-                    move || {
-                        batch.write(
-                            n,
-                            #[inline(always)]
-                            move |group, k| {
-                                let z = &z[group * room..][..=n];
-                                let re = if action == Action::ComplexInverse { n - k } else { k };
-                                let im = if action == Action::Complex { k } else { n - k };
-                                Lanes(simd, [z[re][0], z[im][1]]).scaled(scale).1
-                            },
-                        )
-                    },
-                );
-            }
         }
     }
 
@@ -216,4 +202,19 @@ impl<R: Precision> Line<R> {
             z[j] = b.times([r, s]).plus_scaled(p, a).plus_turned(-q, a).1;
         }
     }
+}
+
+/// Stores `get`(group, index) at each of the `n` points of a batch, in a function of its own.
+#[inline(always)]
+fn write<R: Precision, S: Simd>(
+    simd: S,
+    batch: impl Batch<R, S>,
+    n: usize,
+    get: impl Fn(usize, usize) -> Parts<R, S>,
+) {
+    apart(
+        simd,
+        #[inline(always)]
+        move || batch.write(n, get),
+    );
 }

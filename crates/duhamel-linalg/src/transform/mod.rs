@@ -7,18 +7,16 @@ mod lanes;
 mod line;
 mod modes;
 mod one_by_one;
-mod part;
 mod pass;
 mod plan;
 mod single;
-mod transpose;
 
 use std::fmt;
 use std::sync::Arc;
 
 use self::distributed::distributed_plan;
 pub use self::modes::{Basis, Modes};
-use self::plan::{SharedPlan, plan};
+use self::plan::{SharedPlan, Way, plan};
 use crate::Scalar;
 use crate::scalar::precompiled;
 
@@ -58,12 +56,12 @@ impl<T: Scalar> Transform<T> {
 
     /// Sets `coefficients` to those of `x`. This panics unless both have the length [`Modes::dim`].
     pub fn forward(&self, x: &[T], coefficients: &mut [T]) {
-        self.run(false, x, coefficients);
+        self.run(false, Some(x), coefficients);
     }
 
     /// Sets `x` to the values that have these `coefficients`. It panics as `forward` does.
     pub fn inverse(&self, coefficients: &[T], x: &mut [T]) {
-        self.run(true, coefficients, x);
+        self.run(true, Some(coefficients), x);
     }
 
     /// The transform of complex data, which shares this one's tables.
@@ -71,10 +69,12 @@ impl<T: Scalar> Transform<T> {
         Transform(Arc::clone(&self.0))
     }
 
-    fn run(&self, inverse: bool, input: &[T], output: &mut [T]) {
-        let dim = self.modes().dim();
-        assert!(input.len() == dim && output.len() == dim, "a vector does not fit the transform");
-        self.0.run(T::IS_COMPLEX, inverse, T::parts(input), T::parts_mut(output));
+    /// Transforms `input`, or else `output` itself, into `output`.
+    fn run(&self, is_inverse: bool, input: Option<&[T]>, output: &mut [T]) {
+        let fits = |x: &[T]| x.len() == self.modes().dim();
+        assert!(input.is_none_or(fits) && fits(output), "a vector does not fit the transform");
+        let way = Way { is_complex: T::IS_COMPLEX, is_inverse };
+        self.0.run(way, input.map(T::parts), T::parts_mut(output));
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::part::Part;
+use super::distributed::Part;
 use crate::{Error, Team};
 
 /// The most axes of a grid.
@@ -50,11 +50,13 @@ pub struct Modes {
 
 impl Modes {
     /// One field, on a grid of one to three axes, with a basis for each axis.
+    ///
+    /// It is an error if the two lists differ in length, or there are no points or 2³¹ or more.
     pub fn new(shape: &[usize], bases: &[Basis]) -> Result<Self, Error> {
         Self::of_fields(shape, &[bases])
     }
 
-    /// Several fields on one grid, each with its own list of bases.
+    /// Several fields on one grid, each with its own list of bases. It fails as [`new`](Self::new) does.
     pub fn of_fields(shape: &[usize], fields: &[impl AsRef<[Basis]>]) -> Result<Self, Error> {
         if shape.len() > MAX_AXES {
             let what = "the number of axes";
@@ -79,7 +81,8 @@ impl Modes {
     ///
     /// It holds the values in its [slab](Team::slab) of the first axis, which needs two points for
     /// each process, and as many coefficients. [`for_each`](Self::for_each) tells their modes. All
-    /// sizes are then those of the part. With one axis, a transform gathers it on one process.
+    /// sizes are then those of the part.
+    /// It is an error if the axis is too short.
     pub fn distributed(&self, team: &Team) -> Result<Self, Error> {
         let whole: Arc<[usize]> = self.whole_shape().into();
         let (mut shape, mut part) = (whole.to_vec(), None);
@@ -139,6 +142,8 @@ impl Modes {
     }
 
     /// Calls `visit`(position in the field, mode number along each axis) for each mode, in order.
+    ///
+    /// This panics if there is no such field.
     pub fn for_each(&self, field: usize, mut visit: impl FnMut(usize, &[isize])) {
         let (bases, last) = (self.bases(field), self.shape.len() - 1);
         let number = |axis: usize, j: usize| match self.part_along(axis) {

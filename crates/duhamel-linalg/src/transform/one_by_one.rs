@@ -10,27 +10,27 @@ use crate::C64;
 pub(super) struct OneByOne(Arc<dyn rustfft::Fft<f64>>);
 
 impl OneByOne {
-    pub fn new(n: usize) -> Self {
+    pub(super) fn new(n: usize) -> Self {
         Self(rustfft::FftPlanner::new().plan_fft_forward(n))
     }
 
-    pub fn len(&self) -> usize {
+    pub(super) fn len(&self) -> usize {
         self.0.len()
     }
 
     /// Room for a line, and the scratch that a transform needs.
-    pub fn buffers<'a>(&self, spare: &'a mut Vec<C64>) -> (&'a mut [C64], &'a mut [C64]) {
+    pub(super) fn buffers<'a>(&self, spare: &'a mut Vec<C64>) -> (&'a mut [C64], &'a mut [C64]) {
         let scratch = self.0.get_inplace_scratch_len().max(self.0.get_immutable_scratch_len());
         let room = self.len().next_multiple_of(4);
         let (line, scratch) = aligned(spare, room + scratch).split_at_mut(room);
         (&mut line[..self.len()], scratch)
     }
 
-    pub fn in_place(&self, line: &mut [C64], scratch: &mut [C64]) {
+    pub(super) fn in_place(&self, line: &mut [C64], scratch: &mut [C64]) {
         self.0.process_with_scratch(line, scratch);
     }
 
-    pub fn transform(&self, input: &[C64], output: &mut [C64], scratch: &mut [C64]) {
+    pub(super) fn transform(&self, input: &[C64], output: &mut [C64], scratch: &mut [C64]) {
         self.0.process_immutable_with_scratch(input, output, scratch);
     }
 }

@@ -40,7 +40,7 @@ pub(super) struct Pass<R> {
 }
 
 impl<R: Precision> Pass<R> {
-    pub fn new(
+    pub(super) fn new(
         modes: &Modes,
         field: usize,
         axis: usize,
@@ -68,7 +68,7 @@ impl<R: Precision> Pass<R> {
     }
 
     /// Transforms `input`, or else `output` itself, into `output`.
-    pub fn run(
+    pub(super) fn run(
         &self,
         inverse: bool,
         input: Option<&[R]>,

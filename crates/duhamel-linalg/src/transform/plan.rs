@@ -13,7 +13,22 @@ use crate::{Scalar, Scratch};
 /// Hides the bounds that the kernels need, and that [`Scalar`] does not have.
 pub(super) trait Planned<R>: Send + Sync {
     fn modes(&self) -> &Modes;
-    fn run(&self, is_complex: bool, inverse: bool, input: &[R], output: &mut [R]);
+    /// Transforms `input`, or else `output` itself, into `output`.
+    fn run(&self, way: Way, input: Option<&[R]>, output: &mut [R]);
+}
+
+/// The kind of data, and the direction.
+#[derive(Clone, Copy)]
+pub(super) struct Way {
+    pub is_complex: bool,
+    pub is_inverse: bool,
+}
+
+impl Way {
+    /// The real numbers at a point.
+    pub(super) fn reals(self) -> usize {
+        1 + usize::from(self.is_complex)
+    }
 }
 
 pub(super) type SharedPlan<T> = Arc<dyn Planned<<T as Scalar>::Real>>;
@@ -64,22 +79,21 @@ impl<R: Precision> Planned<R> for Plan<R> {
         &self.modes
     }
 
-    fn run(&self, is_complex: bool, inverse: bool, input: &[R], output: &mut [R]) {
+    fn run(&self, Way { is_complex, is_inverse }: Way, input: Option<&[R]>, output: &mut [R]) {
         let fields =
             self.fields[usize::from(is_complex)].get_or_init(|| self.plan_fields(is_complex));
-        let size = input.len() / fields.len();
-        for (field, (input, output)) in
-            fields.iter().zip(input.chunks(size).zip(output.chunks_mut(size)))
-        {
+        let size = output.len() / fields.len();
+        for (index, (field, output)) in fields.iter().zip(output.chunks_mut(size)).enumerate() {
+            let mut input = input.map(|input| &input[index * size..][..size]);
             match field {
                 Field::Single(line) => {
-                    self.scratch.with(|work| line.run(inverse, input, output, work))
+                    self.scratch.with(|work| line.run(is_inverse, input, output, work));
                 }
-                Field::Passes(passes) if passes.is_empty() => output.copy_from_slice(input),
                 Field::Passes(passes) => {
-                    for (index, pass) in passes.iter().enumerate() {
-                        pass.run(inverse, (index == 0).then_some(input), output, &self.scratch);
+                    for pass in passes {
+                        pass.run(is_inverse, input.take(), output, &self.scratch);
                     }
+                    input.into_iter().for_each(|untouched| output.copy_from_slice(untouched));
                 }
             }
         }

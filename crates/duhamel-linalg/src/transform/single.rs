@@ -17,7 +17,7 @@ pub(super) enum Single {
 }
 
 impl Single {
-    pub fn new(n: usize, basis: Basis, is_complex: bool) -> Self {
+    pub(super) fn new(n: usize, basis: Basis, is_complex: bool) -> Self {
         match basis {
             Basis::Fourier if is_complex => Self::ComplexFourier(OneByOne::new(n)),
             Basis::Fourier => Self::RealFourier(Hartley::new(n)),
@@ -26,17 +26,18 @@ impl Single {
     }
 
     /// Single precision is widened, and complex data is parted for a real transform.
-    pub fn run<R: Real>(
+    pub(super) fn run<R: Real>(
         &self,
         inverse: bool,
-        input: &[R],
+        input: Option<&[R]>,
         output: &mut [R],
         work: &mut Workspace<R>,
     ) {
         let Workspace { spare, line, .. } = work;
-        let n = if let Self::Folded(folded) = self { folded.weights[0].len() } else { input.len() };
-        let parts = input.len() / n;
-        if parts == 1 && size_of::<R>() == size_of::<f64>() {
+        let n =
+            if let Self::Folded(folded) = self { folded.weights[0].len() } else { output.len() };
+        let parts = output.len() / n;
+        if let Some(input) = input.filter(|_| parts == 1 && size_of::<R>() == size_of::<f64>()) {
             let (x, y) = (bytemuck::cast_slice(input), bytemuck::cast_slice_mut(output));
             return self.run_wide(inverse, x, y, aligned(line, n), spare);
         }
@@ -44,7 +45,7 @@ impl Single {
         let (y, line) = rest.split_at_mut(n);
         for part in 0..parts {
             x.iter_mut()
-                .zip(input.chunks_exact(parts))
+                .zip(input.unwrap_or(output).chunks_exact(parts))
                 .for_each(|(x, given)| *x = given[part].re());
             self.run_wide(inverse, x, y, line, spare);
             output

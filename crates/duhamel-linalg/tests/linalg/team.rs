@@ -3,7 +3,7 @@
 use duhamel_linalg::Basis::{Cosine, Fourier, Identity, Sine};
 use duhamel_linalg::{
     Basis, C64, Complexified, DiagonalOperator, DistributedMatrix, Error, Modes, Operator,
-    Recurrence, RecurrenceStep, Scalar, SparseMatrix, Symbol, Symmetry, Team,
+    Recurrence, RecurrenceStep, Scalar, SparseMatrix, Symbol, Symmetry, Team, Transform,
 };
 
 fn numbers<T: Scalar>(count: usize) -> Vec<T> {
@@ -37,13 +37,14 @@ fn rows_of(team: &Team, entries: &[(usize, usize, f64)]) -> DistributedMatrix<f6
     DistributedMatrix::from_triplets(team, rows.len(), own).unwrap()
 }
 
-/// The terms and the sums after three forced steps.
-fn recur(operator: &dyn Operator<f64>, x: &[f64]) -> [Vec<f64>; 4] {
-    let steps = [RecurrenceStep { product: 0.3, current: -0.5, previous: 0.7 }; 3];
+/// The terms and the sums after some forced steps.
+fn recur(operator: &dyn Operator<f64>, x: &[f64], steps: usize) -> [Vec<f64>; 4] {
+    let (forcing, weights) = (numbers(steps), numbers(2 * steps));
+    let steps = vec![RecurrenceStep { product: 0.3, current: -0.5, previous: 0.7 }; steps];
     let [mut older, mut newer] = [x.iter().map(|x| x * x).collect(), x.to_vec()];
     let (mut sums, mut scratch) = (vec![1.0; 2 * x.len()], Vec::new());
     let recurrence = Recurrence::new(&steps, [&mut older, &mut newer], &mut scratch);
-    operator.recurrence(recurrence.forced(x, &[1.0, 2.0, 3.0]).summed(&mut sums, &numbers(6)));
+    operator.recurrence(recurrence.forced(x, &forcing).summed(&mut sums, &weights));
     [older, newer, sums.split_off(x.len()), sums]
 }
 
@@ -59,7 +60,7 @@ fn a_distributed_matrix_acts_as_the_whole_and_has_its_facts() {
                 let (part, rows) = (rows_of(team, &entries), team.share(23, team.rank()));
                 let own = &x[rows.clone()];
                 assert_close(&product(&part, own), &product(&whole, &x)[rows.clone()]);
-                for (found, expected) in recur(&part, own).iter().zip(recur(&whole, &x)) {
+                for (found, expected) in recur(&part, own, 3).iter().zip(recur(&whole, &x, 3)) {
                     assert_close(found, &expected[rows.clone()]);
                 }
                 assert_eq!(part.symmetry(), symmetry);
@@ -67,6 +68,29 @@ fn a_distributed_matrix_acts_as_the_whole_and_has_its_facts() {
                 assert_close(&corners(&part), &corners(&whole));
             });
         }
+    }
+}
+
+#[test]
+fn long_blocks_sweep_several_steps_together_and_still_act_as_the_whole() {
+    let n = 60_000;
+    let row = |i: usize| {
+        [(0, -0.4), (1, 0.5), (37, 0.2), (n - 90, 0.3)]
+            .map(|(offset, a)| (i, (i + offset) % n, a + 1e-6 * i as f64))
+    };
+    let (whole, x) = (SparseMatrix::from_triplets(n, (0..n).flat_map(row)).unwrap(), numbers(n));
+    for (threads, steps) in [(1, 41), (3, 8), (1, 1)] {
+        let expected = recur(&whole, &x, steps);
+        Team::of_threads(2, |team| {
+            let rows = team.share(n, team.rank());
+            let entries = rows.clone().flat_map(row);
+            let part = DistributedMatrix::from_triplets(team, rows.len(), entries).unwrap();
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+            let found = pool.install(|| recur(&part, &x[rows.clone()], steps));
+            for (found, expected) in found.iter().zip(&expected) {
+                assert_close(found, &expected[rows.clone()]);
+            }
+        });
     }
 }
 
@@ -103,9 +127,9 @@ fn parts_pass_through_the_first_process_in_order() {
     Team::of_threads(3, |team| {
         let (rows, mut next, mut seen) = (team.share(200_000, team.rank()), 0.., Vec::new());
         let mut part = vec![0_usize; rows.len()];
-        team.scatter(&mut part, &mut |portion| portion.fill_with(|| next.next().unwrap()));
+        team.scatter(&mut part, |portion| portion.fill_with(|| next.next().unwrap()));
         assert!(part.iter().copied().eq(rows));
-        team.gather(&part, &mut |portion| seen.extend_from_slice(portion));
+        team.gather(&part, |portion| seen.extend_from_slice(portion));
         team.broadcast(0, &mut seen);
         assert!(seen.into_iter().eq(0..200_000));
     });
@@ -161,6 +185,45 @@ fn distributed_transforms_diagonalise_the_same_operators() {
             check_transform::<f64>(shape, &[&bases, &partner]);
             check_transform::<C64>(shape, &[&bases, &partner]);
         }
+    }
+}
+
+#[test]
+fn lines_of_any_length_are_transformed_by_all_processes_together() {
+    for basis in [Fourier, Cosine, Sine] {
+        for n in [16, 35, 64, 67, 90] {
+            check_transform::<f64>(&[n], &[&[basis]]);
+            check_transform::<C64>(&[n], &[&[basis]]);
+        }
+        check_transform::<f64>(&[72, 3], &[&[basis, Fourier]]);
+    }
+    // One process would send all of the line, or all but its own part, if it had gathered it.
+    let modes = Modes::new(&[4096], &[Cosine]).unwrap();
+    let sent = Team::of_threads(16, |team| {
+        let (transform, x) = (Transform::new(&modes.distributed(team).unwrap()), numbers(256));
+        let bytes = || {
+            transform.forward(&x, &mut [0.0; 256]);
+            team.traffic().bytes
+        };
+        bytes().abs_diff(bytes())
+    });
+    assert!(sent.iter().all(|&bytes| bytes < 8 * 4096 / 2), "{sent:?}");
+}
+
+#[test]
+fn a_slab_of_several_blocks_is_transformed_as_the_whole() {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
+    for shape in [[14, 14, 1400], [15, 5, 4000]] {
+        let modes = Modes::new(&shape, &[Fourier, Cosine, Fourier]).unwrap();
+        let (x, plane) = (numbers::<f64>(modes.dim()), shape[1] * shape[2]);
+        let y = product(&spectral(&modes), &x);
+        Team::of_threads(2, |team| {
+            let part = modes.distributed(team).unwrap();
+            let slab = team.slab(shape[0], team.rank());
+            let own = slab.start * plane..slab.end * plane;
+            let operator = pool.install(|| spectral(&part));
+            assert_close(&product(&operator, &x[own.clone()]), &y[own]);
+        });
     }
 }
 

@@ -51,7 +51,7 @@ impl Neighbours {
 
     /// Fetches the cells for the state whose part here is `values`, while `meanwhile` pads the rest.
     pub fn fill(&mut self, values: &[f64], padded: &mut [f64], meanwhile: impl Fn(&mut [f64])) {
-        let fetched = self.halo.fetch(values, &mut self.room, &mut || meanwhile(padded));
+        let fetched = self.halo.fetch(values, &mut self.room, || meanwhile(padded));
         self.cells.iter().zip(fetched).for_each(|(&(_, cell), &value)| padded[cell] = value);
     }
 }

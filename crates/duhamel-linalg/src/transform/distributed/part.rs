@@ -2,13 +2,12 @@
 
 use std::sync::Arc;
 
-use super::Basis;
-use crate::Team;
+use crate::{Basis, Team};
 
 /// A slab of the modes along one axis. Fourier modes are dealt out in pairs of opposites, after
 /// those that are their own opposites, so that a real symbol needs nothing from another process.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) struct Part {
+pub(in crate::transform) struct Part {
     pub team: Team,
     /// The shape of the whole grid.
     pub whole: Arc<[usize]>,
@@ -20,7 +19,7 @@ pub(super) struct Part {
 
 impl Part {
     /// The length of the axis.
-    pub fn length(&self) -> usize {
+    pub(crate) fn length(&self) -> usize {
         self.whole[self.axis]
     }
 
@@ -30,7 +29,7 @@ impl Part {
     }
 
     /// The position, on one process, of the mode that is dealt out at this `turn`.
-    pub fn position(&self, basis: Basis, turn: usize) -> usize {
+    pub(crate) fn position(&self, basis: Basis, turn: usize) -> usize {
         match (basis, turn.checked_sub(self.singles())) {
             (Basis::Fourier, None) => turn * self.length() / 2,
             (Basis::Fourier, Some(paired)) if paired % 2 == 0 => 1 + paired / 2,
@@ -40,7 +39,7 @@ impl Part {
     }
 
     /// Where this process keeps the opposite of its Fourier mode `j`.
-    pub fn opposite(&self, j: usize) -> usize {
+    pub(crate) fn opposite(&self, j: usize) -> usize {
         let paired = (self.first + j).checked_sub(self.singles());
         paired.map_or(j, |paired| (paired ^ 1) + self.singles() - self.first)
     }
