@@ -143,7 +143,7 @@ fn solve(command: &Path, file: &Path, ranks: usize) -> Result<Report> {
         choice: choice.join(", "),
         seconds: number("/seconds"),
         steps: number("/steps"),
-        memory: number("/mpi/peak_memory"),
+        memory: number("/peak_memory"),
         reductions: number("/mpi/reductions"),
         messages: number("/mpi/messages"),
         bytes: number("/mpi/bytes"),

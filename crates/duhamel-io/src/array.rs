@@ -1,13 +1,18 @@
 //! Dense data of any number of axes.
 
 use std::any::Any;
+use std::fs::File;
+use std::ops::Range;
 use std::path::Path;
 
 use duhamel_linalg::{C64, Scalar};
 
+use crate::atomic::write_atomically;
 use crate::error::{Result, refuse};
+use crate::format::ArrayFormat;
+use crate::numpy::Archive;
 use crate::source::{self, Content};
-use crate::{ArrayFormat, csv, market, numpy, write_atomically};
+use crate::{csv, market, numpy};
 
 /// Numbers in double precision, which is what every numeric type in a file is read as.
 #[derive(Clone, Debug, PartialEq)]
@@ -58,11 +63,14 @@ impl Values {
         (0..self.len()).map(|k| self.at(k))
     }
 
-    /// The numbers as `T`, without a copy if they are stored so. A real `T` drops imaginary parts.
-    pub fn into_vec<T: Scalar>(self) -> Vec<T> {
+    /// The numbers as `T`, without a copy if they are stored so.
+    ///
+    /// It is an error if they are complex and `T` is real.
+    pub fn into_vec<T: Scalar>(self) -> Result<Vec<T>> {
         match self {
-            Self::Real(values) => convert(values),
-            Self::Complex(values) => convert(values),
+            Self::Real(values) => Ok(convert(values)),
+            Self::Complex(values) if T::IS_COMPLEX => Ok(convert(values)),
+            Self::Complex(_) => refuse!("the numbers are complex, but real ones are needed"),
         }
     }
 
@@ -97,7 +105,7 @@ pub struct Array {
 }
 
 impl Array {
-    /// The array of this `shape`, which must hold as many numbers as there are `values`.
+    /// The array of this `shape`. It is an error unless the `values` fill it.
     pub fn new(shape: Vec<usize>, values: impl Into<Values>) -> Result<Self> {
         let values = values.into();
         if element_count(&shape) != Some(values.len()) {
@@ -108,7 +116,8 @@ impl Array {
 
     /// Reads a Matrix Market, `.npy`, `.npz` or CSV file. A sparse matrix is filled with zeros.
     ///
-    /// A CSV file of one column, and a Matrix Market `vector`, have one axis.
+    /// A CSV file of one column, and a Matrix Market `vector`, have one axis. It is an error if
+    /// the file cannot be read, is damaged or ambiguous, or would not fit in memory.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         source::read(path.as_ref(), |content| match content {
             Content::Array(array) => Ok(array),
@@ -116,19 +125,32 @@ impl Array {
         })
     }
 
-    /// Shows `visit` the shape of what [`read`](Self::read) would return, and its numbers in order.
+    /// Reads the array of this `name` from a `.npz` archive, such as a field from a run's result.
     ///
-    /// A plain `.npy` file in C order comes in small portions. Any other is read whole.
-    pub fn read_in_portions(path: &Path, visit: &mut dyn FnMut(&[usize], &Values)) -> Result<()> {
-        match source::open_npy(path) {
-            Some(mut file) => numpy::read_portions(&mut file, visit).map_err(|it| it.in_file(path)),
-            None => Self::read(path).map(|array| visit(&array.shape, &array.values)),
-        }
+    /// It is an error if there is none, or the archive cannot be read.
+    pub fn read_member(path: impl AsRef<Path>, name: &str) -> Result<Self> {
+        let read = |path| {
+            Archive::open(File::open(path)?)?.member(name, |mut it| numpy::read_array(&mut it))
+        };
+        read(path.as_ref()).map_err(|error| error.in_file(path.as_ref()))
     }
 
-    /// Writes the array in the [`ArrayFormat`] that the extension names. No digit is lost.
+    /// The shape of what [`read`](Self::read) would return, and only some of its numbers.
     ///
-    /// The text formats have two axes, so they hold a row for each value of the first index.
+    /// Given the shape, `choose` says which, counted in C order. Those beyond the last are left out.
+    /// The others stream past, so each of several processes needs memory for its own part alone.
+    /// It fails as `read` does, and for a CSV table in a pipe.
+    pub fn read_part(
+        path: impl AsRef<Path>,
+        choose: impl Fn(&[usize]) -> Range<usize>,
+    ) -> Result<(Vec<usize>, Values)> {
+        source::read_window(path.as_ref(), &choose, |part| Ok((part.shape.clone(), part.filled()?)))
+    }
+
+    /// Writes the array as `.npy`, `.mtx` or `.csv`, as the extension says. No digit is lost.
+    ///
+    /// The text formats have two axes, so they hold a row for each value of the first index. After
+    /// an error an earlier file is as it was.
     pub fn write(&self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
         let format = ArrayFormat::of(path)?;

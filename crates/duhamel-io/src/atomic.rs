@@ -53,7 +53,7 @@ pub(crate) struct Staged {
 }
 
 impl Staged {
-    pub fn write(
+    pub(crate) fn write(
         path: &Path,
         write: impl FnOnce(&mut BufWriter<File>) -> Result<()>,
     ) -> Result<Self> {
@@ -67,7 +67,7 @@ impl Staged {
         Self::create(path).and_then(fill).map_err(|error| error.in_file(path))
     }
 
-    pub fn commit(self) -> Result<()> {
+    pub(crate) fn commit(self) -> Result<()> {
         let renamed = self.temporary.persist(&self.target);
         renamed.map_err(|failure| Error::from(failure.error).in_file(&self.target))
     }

@@ -32,6 +32,7 @@ impl Error {
     }
 
     /// Names the file, unless one is named already.
+    #[doc(hidden)]
     pub fn in_file(mut self, path: &Path) -> Self {
         self.path.get_or_insert_with(|| path.to_owned());
         self

@@ -6,7 +6,6 @@ use crate::error::{Error, Result};
 
 /// A format in which an [`Array`](crate::Array) can be written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum ArrayFormat {
     /// NumPy's `.npy`.
     Npy,
@@ -25,7 +24,6 @@ impl ArrayFormat {
 
 /// A format in which [`Frames`](crate::Frames) can be written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum FramesFormat {
     /// NumPy's `.npz`: `t`, an array per axis, and one per field with time as its first axis.
     Npz,

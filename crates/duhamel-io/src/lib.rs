@@ -2,7 +2,7 @@
 //!
 //! ```
 //! use duhamel_io::{Array, Matrix};
-//! use duhamel_linalg::Operator;
+//! use duhamel_io::linalg::Operator;
 //!
 //! # let folder = tempfile::tempdir()?;
 //! # let (matrix_file, result_file) = (folder.path().join("a.mtx"), folder.path().join("y.npy"));
@@ -14,13 +14,16 @@
 //! a.apply(&[1.0, 1.0], &mut y);
 //! Array::new(vec![2], y)?.write(&result_file)?;
 //!
-//! assert_eq!(Array::read(&result_file)?.into_values().into_vec::<f64>(), [-1.0, 1.0]);
+//! assert_eq!(Array::read(&result_file)?.into_values().into_vec::<f64>()?, [-1.0, 1.0]);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! Readers tell the format from a file's content, and see through gzip. They never size an
-//! allocation by a header alone, and they refuse what is ambiguous. Writers tell the format from
+//! Readers tell the format from a file's content, and see through gzip. They fill memory only
+//! as data arrives, and they refuse what is ambiguous. Writers tell the format from
 //! the extension, and replace a file whole or not at all.
+//!
+//! A matrix has fewer than 2³¹ rows, columns and entries, a line of Matrix Market at most 1 MiB,
+//! and compressed data expands to at most 128 MiB plus 200 times its size.
 
 mod array;
 mod atomic;
@@ -28,17 +31,25 @@ mod csv;
 mod error;
 mod format;
 mod frames;
-pub mod limits;
+mod limits;
 mod market;
 mod matrix;
 mod numpy;
 mod source;
 mod text;
+mod window;
 
 pub use array::{Array, Values};
-pub use atomic::{check_writable, folder_of, remove_leftovers, write_atomically};
+pub use duhamel_linalg as linalg;
 pub use error::Error;
-pub use format::{ArrayFormat, FramesFormat, by_extension};
-pub use frames::{Axis, Field, FrameLayout, Frames, Sink};
+pub use frames::{Axis, Field, FrameLayout, Frames};
 pub use matrix::Matrix;
-pub use text::{escape_xml, parse_number, read_text};
+
+/// What the `duhamel` command shares with this crate. It may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::atomic::{check_writable, folder_of, remove_leftovers, write_atomically};
+    pub use crate::format::{ArrayFormat, FramesFormat, by_extension};
+    pub use crate::limits::{check_disk, check_memory, peak_memory};
+    pub use crate::text::{escape_xml, parse_number, read_text};
+}

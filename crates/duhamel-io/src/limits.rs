@@ -6,16 +6,16 @@ use std::path::Path;
 use crate::error::{Result, refuse};
 
 /// The most rows, columns or stored entries of a sparse matrix.
-pub const MAX_MATRIX_SIZE: usize = i32::MAX as usize;
+pub(crate) const MAX_MATRIX_SIZE: usize = i32::MAX as usize;
 
 /// The most bytes in a line of a Matrix Market file.
-pub const MAX_LINE: usize = 1 << 20;
+pub(crate) const MAX_LINE: usize = 1 << 20;
 
 /// Compressed data may expand to this many bytes, plus [`MAX_EXPANSION`] times its own size.
-pub const EXPANSION_ALLOWANCE: u64 = 128 << 20;
+const EXPANSION_ALLOWANCE: u64 = 128 << 20;
 
 /// The ratio by which compressed data may expand, beyond the [`EXPANSION_ALLOWANCE`].
-pub const MAX_EXPANSION: u64 = 200;
+const MAX_EXPANSION: u64 = 200;
 
 /// Requests below this many bytes are not worth asking the system about.
 const SURELY_AVAILABLE: f64 = 16e6;
@@ -45,7 +45,7 @@ pub fn check_disk(what: &str, bytes: f64, folder: &Path) -> Result<()> {
 }
 
 /// A number of bytes as people read it, such as `1.5 GB`.
-pub fn format_bytes(bytes: f64) -> String {
+pub(crate) fn format_bytes(bytes: f64) -> String {
     let units = [("TB", 1e12), ("GB", 1e9), ("MB", 1e6), ("kB", 1e3)];
     match units.into_iter().find(|&(_, size)| bytes >= size) {
         Some(_) if bytes >= 1e15 => format!("{bytes:.1e} bytes"),
@@ -69,19 +69,28 @@ pub fn peak_memory() -> Option<f64> {
     number_after("/proc/self/status", "VmHWM:").map(|kibibytes| kibibytes * 1024.0)
 }
 
-fn number_after(path: &str, label: &str) -> Option<f64> {
+fn number_after(path: impl AsRef<Path>, label: &str) -> Option<f64> {
     fs::read_to_string(path).ok()?.split_once(label)?.1.split_whitespace().next()?.parse().ok()
 }
 
-/// The least of what Linux reports as available, and of the limit on a container.
+/// The least of what Linux reports as available, and of the limits on this job or container.
 fn available_memory() -> f64 {
     let sources = [
         number_after("/proc/meminfo", "MemAvailable:").map(|kibibytes| kibibytes * 1024.0),
         number_after("/proc/self/limits", "Max address space"),
-        number_after("/sys/fs/cgroup/memory.max", ""),
+        control_group_limit(),
         number_after("/sys/fs/cgroup/memory/memory.limit_in_bytes", ""),
     ];
     sources.into_iter().flatten().reduce(f64::min).unwrap_or(ASSUMED_MEMORY)
+}
+
+/// The least limit of this process's control group and those above it, where batch systems set it.
+fn control_group_limit() -> Option<f64> {
+    let groups = fs::read_to_string("/proc/self/cgroup").ok()?;
+    let own = groups.lines().find_map(|line| line.strip_prefix("0::/"))?;
+    let limit =
+        |group| number_after(Path::new("/sys/fs/cgroup").join(group).join("memory.max"), "");
+    Path::new(own).ancestors().filter_map(limit).reduce(f64::min)
 }
 
 #[cfg(unix)]

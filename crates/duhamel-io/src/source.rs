@@ -7,7 +7,9 @@ use std::path::Path;
 use flate2::read::MultiGzDecoder;
 
 use crate::error::{Result, refuse};
-use crate::text::{self, Encoding};
+use crate::numpy::Archive;
+use crate::text::{self, Decoded, Encoding};
+use crate::window::{Choice, Window};
 use crate::{Array, Matrix, csv, limits, market, numpy};
 
 /// The bytes from which the format is told.
@@ -21,22 +23,54 @@ pub(crate) enum Content {
     Matrix(Matrix),
 }
 
+/// A file whose format is known. A stream starts at the beginning, with gzip undone.
+enum Source {
+    Archive(File),
+    Npy(Box<dyn Read>),
+    Market(Box<dyn Read>),
+    Table(Encoding, Box<dyn Read>),
+}
+
 /// Reads a file, and `convert`s what it holds. Errors of both name the file.
 pub(crate) fn read<T>(path: &Path, convert: impl FnOnce(Content) -> Result<T>) -> Result<T> {
-    open(path).and_then(convert).map_err(|error| error.in_file(path))
+    let content = open(path).and_then(|source| match source {
+        Source::Archive(file) => Archive::open(file)?.content(),
+        Source::Npy(mut stream) => numpy::read_array(&mut stream).map(Content::Array),
+        Source::Market(mut stream) => market::read(&mut stream).map(Content::Matrix),
+        Source::Table(_, mut stream) => {
+            csv::read_array(&text::read_all(&mut stream, u64::MAX)?).map(Content::Array)
+        }
+    });
+    content.and_then(convert).map_err(|error| error.in_file(path))
 }
 
-/// The file, if it is a `.npy` file. A pipe is left unopened, as it can be read only once.
-pub(crate) fn open_npy(path: &Path) -> Option<impl Read> {
-    let (head, stream) = peek(File::open(path.is_file().then_some(path)?).ok()?, HEAD).ok()?;
-    head.starts_with(numpy::MAGIC).then_some(stream)
+/// As [`read`], but keeps only a part, and never holds much more than that.
+pub(crate) fn read_window<T>(
+    path: &Path,
+    choose: Choice<'_>,
+    convert: impl FnOnce(Window) -> Result<T>,
+) -> Result<T> {
+    let reopen = || match open(path)? {
+        Source::Table(encoding, stream) => Ok(Decoded::new(encoding, stream)),
+        _ => refuse!("the file has changed while it was being read"),
+    };
+    let window = open(path).and_then(|source| match source {
+        Source::Archive(file) => Archive::open(file)?.window(choose),
+        Source::Npy(stream) => numpy::read_window(stream, choose),
+        Source::Market(mut stream) => market::read_window(&mut stream, choose),
+        Source::Table(..) if !path.is_file() => {
+            refuse!("a table in a pipe cannot be read in parts")
+        }
+        Source::Table(..) => csv::read_window(&reopen, choose),
+    });
+    window.and_then(convert).map_err(|error| error.in_file(path))
 }
 
-fn open(path: &Path) -> Result<Content> {
+fn open(path: &Path) -> Result<Source> {
     let file = File::open(path)?;
-    let (head, stream) = peek(&file, HEAD)?;
+    let (head, stream) = peek(file.try_clone()?, HEAD)?;
     if head.starts_with(b"PK\x03\x04") {
-        numpy::read_archive(file.try_clone()?)
+        Ok(Source::Archive(file))
     } else if head.starts_with(b"\x1f\x8b") {
         let (opening, stream) = peek(stream, TRIAL)?;
         // A dry run of the opening finds a bomb before any of it is kept. It ends in mid-stream, so
@@ -44,34 +78,33 @@ fn open(path: &Path) -> Result<Content> {
         let mut trial = Gunzip::new(opening.as_slice());
         io::copy(&mut trial, &mut io::sink()).ok();
         trial.check()?;
-        let (head, mut stream) = peek(Gunzip::new(stream), HEAD)?;
-        let content = read_stream(path, &head, &mut stream)?;
-        // The checksum comes last.
-        io::copy(&mut stream, &mut io::sink())?;
-        Ok(content)
+        // Every reader goes on to the end of its stream, where the checksum is.
+        let (head, stream) = peek(Gunzip::new(stream), HEAD)?;
+        recognize(path, &head, Box::new(stream))
     } else {
-        read_stream(path, &head, &mut { stream })
+        recognize(path, &head, Box::new(stream))
     }
 }
 
-/// Reads a `stream` that begins with `head`.
-fn read_stream(path: &Path, head: &[u8], stream: &mut dyn Read) -> Result<Content> {
+/// Tells the format of a `stream` that begins with `head`.
+fn recognize(path: &Path, head: &[u8], stream: Box<dyn Read>) -> Result<Source> {
     if head.starts_with(numpy::MAGIC) {
-        return numpy::read_array(stream).map(Content::Array);
+        return Ok(Source::Npy(stream));
     }
-    let opening = text::decode(head);
+    let encoding = Encoding::of(head);
+    let opening = encoding.decode(head);
     if opening.contains('\0') {
         refuse!("this is binary data, but neither a .npy nor a .npz file");
     }
     let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
     let named_so = name.trim_end_matches(".gz").ends_with(".mtx");
-    if !(named_so || opening.to_lowercase().contains("%matrixmarket")) {
-        csv::read_array(&text::read_all(stream, u64::MAX)?).map(Content::Array)
-    } else if Encoding::of(head) == Encoding::Utf8 {
-        market::read(stream).map(Content::Matrix)
-    } else {
-        market::read(&mut text::read_all(stream, u64::MAX)?.as_bytes()).map(Content::Matrix)
-    }
+    Ok(match encoding {
+        _ if !(named_so || opening.to_lowercase().contains("%matrixmarket")) => {
+            Source::Table(encoding, stream)
+        }
+        Encoding::Utf8 => Source::Market(stream),
+        _ => Source::Market(Box::new(Decoded::new(encoding, stream))),
+    })
 }
 
 /// The first bytes of a stream, and the whole of it. This works on pipes too.

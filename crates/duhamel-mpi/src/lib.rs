@@ -5,7 +5,7 @@
 //!
 //! ```no_run
 //! # #[cfg(feature = "mpi")] {
-//! use duhamel_linalg::Space;
+//! use duhamel_mpi::linalg::Space;
 //!
 //! let world = duhamel_mpi::World::start().expect("MPI starts once");
 //! let team = world.team();
@@ -16,6 +16,7 @@
 
 mod ranks;
 
+pub use duhamel_linalg as linalg;
 use duhamel_linalg::Team;
 pub use mpi;
 use mpi::Threading;

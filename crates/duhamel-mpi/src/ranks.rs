@@ -25,14 +25,14 @@ thread_local! {
     static HANDLES: RefCell<HashMap<Revision, Rc<Handle>>> = RefCell::default();
 }
 
-pub struct Ranks {
+pub(crate) struct Ranks {
     key: Revision,
     rank: usize,
     size: usize,
 }
 
 impl Ranks {
-    pub fn new(communicator: SimpleCommunicator) -> Self {
+    pub(crate) fn new(communicator: SimpleCommunicator) -> Self {
         let (rank, size) = (communicator.rank() as usize, communicator.size() as usize);
         let communicator = ManuallyDrop::new(communicator);
         let (key, handle) = (Revision::fresh(), Handle { communicator, parts: RefCell::default() });

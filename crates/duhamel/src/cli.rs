@@ -37,13 +37,13 @@ Examples:
 /// Stiff time-dependent PDEs, and the action of the matrix exponential
 #[derive(Parser)]
 #[command(name = "duhamel", version, after_help = FIRST_STEPS)]
-pub struct Cli {
+pub(crate) struct Cli {
     #[command(subcommand)]
     pub command: Command,
 }
 
 #[derive(Subcommand)]
-pub enum Command {
+pub(crate) enum Command {
     /// Solve the equations in a problem file
     #[command(after_help = SOLVE_EXAMPLES)]
     Solve(SolveArgs),
@@ -71,7 +71,7 @@ pub enum Command {
 }
 
 impl Command {
-    pub fn common(&self) -> Option<&Common> {
+    pub(crate) fn common(&self) -> Option<&Common> {
         match self {
             Self::Solve(args) => Some(&args.common),
             Self::Expmv(args) => Some(&args.common),
@@ -80,7 +80,7 @@ impl Command {
     }
 
     /// What decides the course of a run, beside its input. All ranks must agree on it.
-    pub fn manner(&self) -> String {
+    pub(crate) fn manner(&self) -> String {
         match self {
             Self::Solve(SolveArgs { out, plot, verify, common, checkpoints: saved, .. }) => {
                 format!("{:?}", (out, plot, verify, common.json, &saved.checkpoint, saved.resume))
@@ -94,7 +94,7 @@ impl Command {
 }
 
 #[derive(Args)]
-pub struct Common {
+pub(crate) struct Common {
     /// Number of threads [default: all cores, or 1 for each of several ranks]
     #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=1024))]
     pub threads: Option<u16>,
@@ -108,7 +108,7 @@ pub struct Common {
 
 #[derive(Args)]
 #[command(allow_negative_numbers = true)]
-pub struct SolveArgs {
+pub(crate) struct SolveArgs {
     /// The problem file, in TOML
     #[arg(value_hint = ValueHint::FilePath)]
     pub problem: PathBuf,
@@ -131,7 +131,7 @@ pub struct SolveArgs {
 
 /// The values are text, since the problem file's own rules apply to them.
 #[derive(Args)]
-pub struct Overrides {
+pub(crate) struct Overrides {
     /// Relative tolerance
     #[arg(long, value_name = "R", allow_hyphen_values = true)]
     pub rtol: Option<String>,
@@ -153,7 +153,7 @@ pub struct Overrides {
 }
 
 #[derive(Args)]
-pub struct Checkpoints {
+pub(crate) struct Checkpoints {
     /// Save the run's state to FILE now and then and on Ctrl-C, and its frames to FILE.frames
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     pub checkpoint: Option<PathBuf>,
@@ -167,7 +167,7 @@ pub struct Checkpoints {
 
 #[derive(Args)]
 #[command(allow_negative_numbers = true)]
-pub struct ExpmvArgs {
+pub(crate) struct ExpmvArgs {
     /// A: Matrix Market (also gzipped), a SciPy sparse .npz, or a dense .npy
     #[arg(value_hint = ValueHint::FilePath)]
     pub matrix: PathBuf,
@@ -218,6 +218,6 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 }
 
 fn positive(text: &str) -> Result<f64, &'static str> {
-    let number = duhamel_io::parse_number(text).filter(|z| z.im == 0.0 && z.is_finite());
+    let number = duhamel_io::internal::parse_number(text).filter(|z| z.im == 0.0 && z.is_finite());
     number.map(|z| z.re).filter(|&x| x > 0.0).ok_or("it must be a positive number, such as 1e-6")
 }

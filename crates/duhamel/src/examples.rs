@@ -12,7 +12,7 @@ fn names() -> impl Iterator<Item = &'static str> {
     CATALOGUE.iter().map(|&(name, _)| name)
 }
 
-pub fn run(name: Option<&str>) -> Result<()> {
+pub(crate) fn run(name: Option<&str>) -> Result<()> {
     let Some(name) = name else { return list() };
     if let Some(&(_, text)) = find(Path::new(name)) {
         return terminal::print(text);
@@ -27,7 +27,7 @@ pub fn run(name: Option<&str>) -> Result<()> {
 }
 
 /// The example that is named like this file, with hyphens and underscores taken as the same.
-pub fn find(path: &Path) -> Option<&'static (&'static str, &'static str)> {
+pub(crate) fn find(path: &Path) -> Option<&'static (&'static str, &'static str)> {
     let plain = |name: &str| name.to_lowercase().replace('-', "_");
     let wanted = plain(path.file_stem()?.to_str()?);
     CATALOGUE.iter().find(|(name, _)| plain(name) == wanted)

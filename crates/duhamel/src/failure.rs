@@ -14,48 +14,48 @@ enum Status {
 }
 
 #[derive(Debug)]
-pub struct Failure {
+pub(crate) struct Failure {
     status: Status,
     message: String,
 }
 
-pub type Result<T, E = Failure> = std::result::Result<T, E>;
+pub(crate) type Result<T, E = Failure> = std::result::Result<T, E>;
 
 impl Failure {
-    pub fn input(message: impl Display) -> Self {
+    pub(crate) fn input(message: impl Display) -> Self {
         Self { status: Status::Input, message: message.to_string() }
     }
 
-    pub fn numerics(message: impl Display) -> Self {
+    pub(crate) fn numerics(message: impl Display) -> Self {
         Self { status: Status::Numerics, message: message.to_string() }
     }
 
-    pub fn interrupted(message: impl Display) -> Self {
+    pub(crate) fn interrupted(message: impl Display) -> Self {
         Self { status: Status::Interrupted, message: message.to_string() }
     }
 
-    pub fn is_interruption(&self) -> bool {
+    pub(crate) fn is_interruption(&self) -> bool {
         self.status == Status::Interrupted
     }
 
     /// Adds a line, such as the cure or what was saved.
-    pub fn and(self, line: impl Display) -> Self {
+    pub(crate) fn and(self, line: impl Display) -> Self {
         Self { message: format!("{}\n{line}", self.message), ..self }
     }
 
     /// The status and then the message, for another rank.
-    pub fn into_bytes(self) -> Vec<u8> {
+    pub(crate) fn into_bytes(self) -> Vec<u8> {
         [&[self.status as u8], self.message.as_bytes()].concat()
     }
 
-    pub fn from_bytes(bytes: &[u8]) -> Self {
+    pub(crate) fn from_bytes(bytes: &[u8]) -> Self {
         let others = [Status::Numerics, Status::Interrupted];
         let status = others.into_iter().find(|&status| status as u8 == bytes[0]);
         let message = String::from_utf8_lossy(&bytes[1..]).into();
         Self { status: status.unwrap_or(Status::Input), message }
     }
 
-    pub fn report(self, json: bool) -> ExitCode {
+    pub(crate) fn report(self, json: bool) -> ExitCode {
         if self.is_interruption() {
             terminal::tell(&self.message);
         } else {

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use crate::failure::Result;
 use crate::terminal::{self, table};
 
-pub fn run(as_json: bool) -> Result<()> {
+pub(crate) fn run(as_json: bool) -> Result<()> {
     let methods: Vec<_> = duhamel_model::methods().iter().map(describe_method).collect();
     let engines: Vec<_> = EngineKind::ALL.iter().map(describe_engine).collect();
     if as_json {

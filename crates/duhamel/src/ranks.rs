@@ -3,7 +3,7 @@
 //! All ranks run the same code. The first alone speaks and writes files. Whatever can fail on one
 //! rank and not on another passes through [`agree`], so that none is left waiting.
 
-use duhamel_io::limits;
+use duhamel_io::internal::peak_memory;
 use duhamel_linalg::{Reduction, Team};
 use serde_json::{Value, json};
 
@@ -12,7 +12,7 @@ use crate::terminal;
 
 /// The processes of this run. MPI ends when this is dropped.
 #[derive(Default)]
-pub struct Ranks {
+pub(crate) struct Ranks {
     pub team: Team,
     #[cfg(feature = "mpi")]
     _world: Option<duhamel_mpi::World>,
@@ -20,7 +20,7 @@ pub struct Ranks {
 
 impl Ranks {
     /// Those that the launcher has started.
-    pub fn join() -> Result<Self> {
+    pub(crate) fn join() -> Result<Self> {
         let ranks = Self::start()?;
         if ranks.team.rank() > 0 {
             terminal::fall_silent();
@@ -43,7 +43,7 @@ impl Ranks {
 }
 
 /// `result`, unless some rank has failed. Then all get the failure of the lowest that has.
-pub fn agree<T>(team: &Team, result: Result<T>) -> Result<T> {
+pub(crate) fn agree<T>(team: &Team, result: Result<T>) -> Result<T> {
     let Some(rank) = team.first(result.is_err()) else { return result };
     let mut bytes = result.err().map(Failure::into_bytes).unwrap_or_default();
     team.broadcast(rank, &mut bytes);
@@ -52,12 +52,12 @@ pub fn agree<T>(team: &Team, result: Result<T>) -> Result<T> {
 }
 
 /// Does `work` on the first rank. The others get `None`, or its failure.
-pub fn on_first<T>(team: &Team, work: impl FnOnce() -> Result<T>) -> Result<Option<T>> {
+pub(crate) fn on_first<T>(team: &Team, work: impl FnOnce() -> Result<T>) -> Result<Option<T>> {
     agree(team, (team.rank() == 0).then(work).transpose())
 }
 
 /// Refuses to go on unless all ranks have read the same, of which these `bytes` are a digest.
-pub fn check_same(team: &Team, bytes: &[u8]) -> Result<()> {
+pub(crate) fn check_same(team: &Team, bytes: &[u8]) -> Result<()> {
     let checksum = f64::from(crc32fast::hash(bytes));
     let mut extremes = [checksum, -checksum];
     team.reduce(Reduction::Max, &mut extremes);
@@ -68,18 +68,33 @@ pub fn check_same(team: &Team, bytes: &[u8]) -> Result<()> {
     }
 }
 
-/// The part of a JSON report on the ranks: for each figure, the most that any has reached.
-pub fn report(team: &Team) -> Value {
-    let (traffic, memory) = (team.traffic(), limits::peak_memory().unwrap_or(0.0));
-    let mut most =
-        [traffic.reductions as f64, traffic.messages as f64, traffic.bytes as f64, memory];
-    team.reduce(Reduction::Max, &mut most);
-    let [reductions, messages, bytes, memory] = most.map(|figure| figure as u64);
-    json!({
-        "ranks": team.size(),
-        "reductions": reductions,
-        "messages": messages,
-        "bytes": bytes,
-        "peak_memory": (memory > 0).then_some(memory),
-    })
+/// The memory and the traffic of a run: of each figure, the most that any rank has reached.
+pub(crate) struct Usage {
+    /// In bytes, if the system tells it.
+    peak_memory: Option<u64>,
+    mpi: Option<Value>,
+}
+
+impl Usage {
+    /// This is collective.
+    pub(crate) fn of(team: &Team, is_mpi: bool) -> Self {
+        let (traffic, memory) = (team.traffic(), peak_memory().unwrap_or(0.0));
+        let mut most =
+            [traffic.reductions as f64, traffic.messages as f64, traffic.bytes as f64, memory];
+        team.reduce(Reduction::Max, &mut most);
+        let [reductions, messages, bytes, memory] = most.map(|figure| figure as u64);
+        let mpi = json!({
+            "ranks": team.size(),
+            "reductions": reductions,
+            "messages": messages,
+            "bytes": bytes,
+        });
+        Self { peak_memory: (memory > 0).then_some(memory), mpi: is_mpi.then_some(mpi) }
+    }
+
+    pub(crate) fn add_to(self, mut report: Value) -> Value {
+        self.peak_memory.into_iter().for_each(|bytes| report["peak_memory"] = bytes.into());
+        self.mpi.into_iter().for_each(|traffic| report["mpi"] = traffic);
+        report
+    }
 }

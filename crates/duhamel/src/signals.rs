@@ -11,10 +11,10 @@ use signal_hook::flag;
 const PAUSE: Duration = Duration::from_millis(250);
 
 /// The first signal asks the run to stop after its present step. A second Ctrl-C ends it at once.
-pub struct Interrupt(Arc<AtomicBool>);
+pub(crate) struct Interrupt(Arc<AtomicBool>);
 
 impl Interrupt {
-    pub fn watch() -> Self {
+    pub(crate) fn watch() -> Self {
         let (asked, armed): (Arc<AtomicBool>, Arc<AtomicBool>) = Default::default();
         // If a handler cannot be set, the signal just keeps its usual effect.
         flag::register_conditional_default(SIGINT, Arc::clone(&armed)).ok();
@@ -34,13 +34,13 @@ impl Interrupt {
         Self(asked)
     }
 
-    pub fn is_asked(&self) -> bool {
+    pub(crate) fn is_asked(&self) -> bool {
         self.0.load(Ordering::Relaxed)
     }
 }
 
 /// Makes a write beyond the limit on file size an error, after which temporary files are removed.
-pub fn survive_size_limit() {
+pub(crate) fn survive_size_limit() {
     #[cfg(unix)]
     flag::register(signal_hook::consts::SIGXFSZ, Arc::new(AtomicBool::new(false))).ok();
 }

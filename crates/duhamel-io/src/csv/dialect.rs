@@ -4,7 +4,7 @@ use duhamel_linalg::C64;
 
 use super::rows::{DELIMITERS, Row, is_data};
 use crate::error::{Error, Result, quoted};
-use crate::parse_number;
+use crate::text::parse_number;
 
 /// Marks that group thousands and can mean nothing else.
 const SPACERS: [char; 4] = ['\u{a0}', '\u{202f}', '\'', '’'];
@@ -17,15 +17,16 @@ pub(super) struct Dialect {
 }
 
 impl Dialect {
-    pub fn detect<'a>(
-        header: Option<Row<'_>>,
+    pub(super) fn detect<'a>(
+        header: Option<&Row<'_>>,
         body: impl Iterator<Item = Row<'a>> + Clone,
     ) -> Result<Self> {
         let divides = |delimiter| {
             let trial = Self { delimiter: Some(delimiter), decimal: '.' };
             // A stray tab at the end of a line divides nothing.
-            let mut lines = body.clone().map(|row| row.text.trim());
-            lines.any(|line| line.contains(delimiter) && trial.cells(line).nth(1).is_some())
+            body.clone().any(|row| {
+                row.text.contains(delimiter) && trial.cells(row.text.trim()).nth(1).is_some()
+            })
         };
         let mut delimiter = DELIMITERS.into_iter().find(|&delimiter| divides(delimiter));
         if delimiter == Some(',') && commas_are_decimal(header, body.clone())? {
@@ -36,12 +37,12 @@ impl Dialect {
     }
 
     /// Whether the cells of a heading can be matched with those below it.
-    pub fn has_delimiter(&self) -> bool {
+    pub(super) fn has_delimiter(&self) -> bool {
         self.delimiter.is_some()
     }
 
     /// The cells of a line, without their quotes and padding.
-    pub fn cells<'a>(&self, text: &'a str) -> impl Iterator<Item = &'a str> + use<'a> {
+    pub(super) fn cells<'a>(&self, text: &'a str) -> impl Iterator<Item = &'a str> + use<'a> {
         // Spaces round a sign, as in Julia's `1.0 + 2.0im`, do not divide cells.
         let is_one_number = || text.contains(" + ") || text.contains(" - ");
         let delimiter = self.delimiter.or_else(|| is_one_number().then_some('\t'));
@@ -55,7 +56,7 @@ impl Dialect {
             .map(|cell| cell.trim().trim_matches('"').trim())
     }
 
-    pub fn number(&self, cell: &str) -> Option<C64> {
+    pub(super) fn number(&self, cell: &str) -> Option<C64> {
         let group = other_mark(self.decimal);
         if let Some(number) = (self.decimal == '.').then(|| parse_number(cell)).flatten() {
             return Some(number);
@@ -71,7 +72,7 @@ impl Dialect {
     fn decimal_mark<'a>(&self, body: impl Iterator<Item = Row<'a>>) -> Result<char> {
         let mut doubt = None;
         for row in body {
-            for cell in self.cells(row.text).filter(|cell| is_data(cell)) {
+            for cell in self.cells(&row.text).filter(|cell| is_data(cell)) {
                 let Some(mark) = cell.chars().rfind(|c| ['.', ','].contains(c)) else { continue };
                 if !is_grouped(cell, mark) {
                     return Ok(mark);
@@ -80,7 +81,7 @@ impl Dialect {
                 }
                 // Semicolons go with decimal commas, and all other delimiters with points.
                 if (mark == ',') != (self.delimiter == Some(';')) {
-                    doubt.get_or_insert((row.line, cell));
+                    doubt.get_or_insert_with(|| (row.line, quoted(cell)));
                 }
             }
         }
@@ -88,9 +89,8 @@ impl Dialect {
             return Ok(if self.delimiter == Some(';') { ',' } else { '.' });
         };
         let message = format!(
-            "{} is ambiguous: its mark may be a decimal one or group thousands; \
-             write it with a fourth decimal, or without grouping",
-            quoted(cell)
+            "{cell} is ambiguous: its mark may be a decimal one or group thousands; \
+             write it with a fourth decimal, or without grouping"
         );
         Err(Error::new(message).at_line(line))
     }
@@ -118,7 +118,7 @@ fn is_grouped(text: &str, mark: char) -> bool {
 
 /// Whether the commas of a table with no other delimiter are decimal ones, as in `1,5`.
 fn commas_are_decimal<'a>(
-    header: Option<Row<'_>>,
+    header: Option<&Row<'_>>,
     body: impl Iterator<Item = Row<'a>>,
 ) -> Result<bool> {
     let (mut example, mut is_certain) = (None, false);
@@ -135,7 +135,7 @@ fn commas_are_decimal<'a>(
             is_certain |= whole != "0" && unsigned(whole) == "0"
                 || fraction.starts_with('0') && fraction.len() > 1
                 || word != row.text.trim();
-            example.get_or_insert(row);
+            example.get_or_insert_with(|| row.clone());
         }
     }
     match (header.map(|header| header.text.trim()), example) {
@@ -145,7 +145,7 @@ fn commas_are_decimal<'a>(
         (_, Some(row)) if !is_certain => Err(Error::new(format!(
             "{} is ambiguous: it may be two columns, or have a decimal comma; add a line that \
              names the columns, such as `a,b` for two or `v` for one",
-            quoted(row.text)
+            quoted(&row.text)
         ))
         .at_line(row.line)),
         _ => Ok(true),

@@ -3,7 +3,9 @@
 //! What only looks like a number, or stands for a missing one, counts as data. It is then refused
 //! with its line, where skipping it would shift all that follows.
 
-use crate::parse_number;
+use std::borrow::Cow;
+
+use crate::text::parse_number;
 
 /// In the order in which they are looked for.
 pub(super) const DELIMITERS: [char; 4] = [';', '\t', '|', ','];
@@ -12,10 +14,10 @@ pub(super) const DELIMITERS: [char; 4] = [';', '\t', '|', ','];
 const FAULTS: [&str; 6] = ["#N/A", "#DIV/0", "#VALUE", "#NUM", "#REF", "#NAME?"];
 const MISSING: [&str; 6] = ["NA", "N/A", "n/a", "NULL", "null", "None"];
 
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub(super) struct Row<'a> {
     pub line: usize,
-    pub text: &'a str,
+    pub text: Cow<'a, str>,
 }
 
 fn is_separator(c: char) -> bool {
@@ -36,13 +38,13 @@ pub(super) fn is_data(cell: &str) -> bool {
 
 impl Row<'_> {
     /// Whether this is a comment, or has only empty cells.
-    pub fn is_blank(&self) -> bool {
+    pub(super) fn is_blank(&self) -> bool {
         let text = self.text.trim_start();
         text.starts_with(['#', '%']) && !is_fault(text) || text.chars().all(is_separator)
     }
 
     /// Whether this line, if it comes before the numbers, is a title or names the columns.
-    pub fn is_heading(&self) -> bool {
+    pub(super) fn is_heading(&self) -> bool {
         let mut words = self.text.split(is_separator).filter(|word| !word.is_empty());
         // pandas numbers unnamed columns, and leaves the cell above the row labels empty.
         if self.text.trim_start_matches(['"', ' ']).starts_with(DELIMITERS)

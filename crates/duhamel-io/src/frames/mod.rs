@@ -11,9 +11,11 @@ use std::path::Path;
 
 use crc32fast::Hasher;
 
+use crate::atomic::{self, write_atomically};
 use crate::error::{Result, refuse};
+use crate::format::FramesFormat;
 use crate::numpy::little_endian;
-use crate::{Array, FramesFormat, Values, write_atomically};
+use crate::{Array, Values};
 
 /// An axis of a rectilinear grid.
 #[derive(Clone, Debug, PartialEq)]
@@ -26,13 +28,13 @@ pub struct Axis {
 }
 
 /// A quantity with a value at each point of a grid.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Field {
     /// Any text. Each format escapes it as needed.
     pub name: String,
     /// Whether the values are complex.
-    pub complex: bool,
+    pub is_complex: bool,
 }
 
 /// The grid and the fields of every frame. With no axis the grid is a single point.
@@ -49,9 +51,15 @@ impl FrameLayout {
         self
     }
 
-    /// Adds a field.
-    pub fn with_field(mut self, name: &str, complex: bool) -> Self {
-        self.fields.push(Field { name: name.into(), complex });
+    /// Adds a field of real values.
+    pub fn with_real_field(mut self, name: &str) -> Self {
+        self.fields.push(Field { name: name.into(), is_complex: false });
+        self
+    }
+
+    /// Adds a field of complex values.
+    pub fn with_complex_field(mut self, name: &str) -> Self {
+        self.fields.push(Field { name: name.into(), is_complex: true });
         self
     }
 
@@ -81,7 +89,7 @@ impl FrameLayout {
 
     /// The real numbers that make up a field.
     fn parts(&self, field: &Field) -> usize {
-        self.points() * (1 + usize::from(field.complex))
+        self.points() * (1 + usize::from(field.is_complex))
     }
 
     /// Where in a frame a field begins.
@@ -99,7 +107,7 @@ impl FrameLayout {
 ///
 /// # let folder = tempfile::tempdir()?;
 /// # let folder = folder.path();
-/// let layout = FrameLayout::default().with_axis("x", &[0.25, 0.75]).with_field("u", false);
+/// let layout = FrameLayout::default().with_axis("x", &[0.25, 0.75]).with_real_field("u");
 /// let mut frames = Frames::temporary(layout, folder)?;
 /// frames.push(0.0, &[&[1.0, 2.0]])?;
 /// frames.push(0.5, &[&[1.4, 1.6]])?;
@@ -116,7 +124,10 @@ pub struct Frames {
 
 impl Frames {
     /// An empty store in `folder`, which leaves nothing behind even if the process is killed.
-    pub fn temporary(layout: FrameLayout, folder: &Path) -> Result<Self> {
+    ///
+    /// It is an error if no file can be made there.
+    pub fn temporary(layout: FrameLayout, folder: impl AsRef<Path>) -> Result<Self> {
+        let folder = folder.as_ref();
         let file = tempfile::tempfile_in(folder);
         let file = file.map_err(|error| crate::Error::from(error).in_file(folder))?;
         Ok(Self { layout, file, times: Vec::new(), checksum: Hasher::new() })
@@ -124,6 +135,7 @@ impl Frames {
 
     /// The store at `path`, cut back to the `count` frames that [`sync`](Self::sync) gave this
     /// `checksum` for. Zero for both starts a new one. No other process can open it meanwhile.
+    #[doc(hidden)]
     pub fn open(layout: FrameLayout, path: &Path, count: usize, checksum: u32) -> Result<Self> {
         let open = || {
             let file = File::options()
@@ -161,18 +173,24 @@ impl Frames {
     }
 
     /// Appends a frame. Each of the `fields` is laid out as [`Values::parts`] says.
+    ///
+    /// It is an error if they do not fit the layout or the disk. The store is then as it was.
     pub fn push(&mut self, time: f64, fields: &[&[f64]]) -> Result<()> {
         let expected = self.layout.fields.iter().map(|field| self.layout.parts(field));
         if !fields.iter().map(|parts| parts.len()).eq(expected) {
             refuse!("the frame does not have the sizes of its layout");
         }
-        self.push_in_portions(time, &mut |append| fields.iter().for_each(|parts| append(parts)))
+        self.push_in_portions(time, |append| fields.iter().for_each(|parts| append(parts)))
     }
 
     /// Appends a frame whose numbers `fill` hands over in order, in portions of any size.
     ///
-    /// `fill` runs to its end even if the file cannot be written.
-    pub fn push_in_portions(&mut self, time: f64, fill: &mut dyn FnMut(Sink<'_>)) -> Result<()> {
+    /// It fails as [`push`](Self::push) does, but only once `fill` has run to its end.
+    pub fn push_in_portions(
+        &mut self,
+        time: f64,
+        fill: impl FnOnce(&mut dyn FnMut(&[f64])),
+    ) -> Result<()> {
         let (mut checksum, mut length) = (self.checksum.clone(), 0);
         let mut written =
             self.file.seek(SeekFrom::Start(self.start_of(self.times.len()))).map(drop);
@@ -196,6 +214,7 @@ impl Frames {
     }
 
     /// Makes sure that the frames so far are on the disk, and returns their checksum.
+    #[doc(hidden)]
     pub fn sync(&self) -> Result<u32> {
         self.file.sync_data()?;
         Ok(self.checksum.clone().finalize())
@@ -212,6 +231,8 @@ impl Frames {
     }
 
     /// A field in a frame, both counted from 0, in the shape of the grid.
+    ///
+    /// It is an error if there is none, or the store cannot be read.
     pub fn read(&mut self, frame: usize, field: usize) -> Result<Array> {
         let values = self.read_points(frame, field, 0..self.layout.points())?;
         Array::new(self.layout.shape(), values)
@@ -227,10 +248,10 @@ impl Frames {
         if frame >= self.times.len() || field >= self.layout.fields.len() {
             refuse!("there is no field {field} in a frame {frame}");
         }
-        if points.end > self.layout.points() {
-            refuse!("the grid has no point {}", points.end - 1);
+        if points.start.max(points.end) > self.layout.points() {
+            refuse!("the grid has no points {points:?}");
         }
-        let complex = self.layout.fields[field].complex;
+        let complex = self.layout.fields[field].is_complex;
         let size = 8 << u8::from(complex);
         let start = self.start_of(frame) + self.layout.offset(field) + (size * points.start) as u64;
         let mut parts = vec![0.0; size / 8 * points.len()];
@@ -240,7 +261,15 @@ impl Frames {
         Ok(Values::from_parts(parts, complex))
     }
 
-    /// Writes all frames in the [`FramesFormat`] that the extension names.
+    /// Writes all frames in the format that the extension names.
+    ///
+    /// | extension | content |
+    /// |---|---|
+    /// | `.npz` | `t`, an array per axis, and one per field with time as its first axis |
+    /// | `.pvd` | a ParaView series, with a rectilinear grid per frame in `NAME_frames/` |
+    /// | `.csv` | a header, and a row for each time and point |
+    ///
+    /// After an error an earlier file is as it was.
     pub fn write(&mut self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
         match FramesFormat::of(path)? {
@@ -251,9 +280,10 @@ impl Frames {
     }
 
     /// Finds out now whether [`write`](Self::write) can create `path`, and all that goes with it.
+    #[doc(hidden)]
     pub fn check_writable(path: &Path) -> Result<()> {
         let format = FramesFormat::of(path)?;
-        crate::check_writable(path)?;
+        atomic::check_writable(path)?;
         if format == FramesFormat::Pvd { vtk::check_writable(path) } else { Ok(()) }
     }
 
@@ -262,11 +292,8 @@ impl Frames {
     }
 }
 
-/// Takes the numbers of a frame, a portion at a time.
-pub type Sink<'a> = &'a mut dyn FnMut(&[f64]);
-
 /// The pieces in which `count` numbers are read, so that a field need never be in memory whole.
-pub(crate) fn portions(count: usize) -> impl Iterator<Item = Range<usize>> {
+fn portions(count: usize) -> impl Iterator<Item = Range<usize>> {
     const PORTION: usize = 1 << 14;
     (0..count).step_by(PORTION).map(move |start| start..count.min(start + PORTION))
 }

@@ -47,7 +47,7 @@ fn header(layout: &FrameLayout) -> String {
     let mut cells = vec!["t".to_owned()];
     cells.extend(layout.axes.iter().map(|axis| cell(&axis.name)));
     for field in &layout.fields {
-        if field.complex {
+        if field.is_complex {
             cells.extend(["re", "im"].map(|part| cell(&format!("{part}({})", field.name))));
         } else {
             cells.push(cell(&field.name));

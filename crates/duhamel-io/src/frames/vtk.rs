@@ -37,7 +37,11 @@ pub(super) fn write_series(path: &Path, frames: &mut Frames) -> Result<()> {
 
 pub(super) fn check_writable(path: &Path) -> Result<()> {
     let folder = path.with_file_name(folder_name(path));
-    if folder.exists() { crate::check_writable(&folder.join(piece_name(0))) } else { Ok(()) }
+    if folder.exists() {
+        crate::atomic::check_writable(&folder.join(piece_name(0)))
+    } else {
+        Ok(())
+    }
 }
 
 fn folder_name(path: &Path) -> String {
@@ -84,7 +88,7 @@ fn write_grid(out: &mut dyn Write, frames: &mut Frames, frame: usize) -> Result<
     writeln!(out, r#"<PointData Scalars="{}">"#, shown_first.unwrap_or_default())?;
     for (index, field) in layout.fields.iter().enumerate() {
         const COMPLEX: &str = r#" NumberOfComponents="2" ComponentName0="re" ComponentName1="im""#;
-        let attributes = if field.complex { COMPLEX } else { "" };
+        let attributes = if field.is_complex { COMPLEX } else { "" };
         write_portions(out, &field.name, attributes, layout.parts(field), |out| {
             write_transposed(out, frames, frame, index)
         })?;
@@ -108,7 +112,7 @@ fn write_transposed(
     let (points, mut shape) = (frames.layout.points(), frames.layout.shape());
     shape.retain(|&length| length > 1);
     let length = shape.pop().unwrap_or(1);
-    let (lines, reals) = (points / length, 1 + usize::from(frames.layout.fields[field].complex));
+    let (lines, reals) = (points / length, 1 + usize::from(frames.layout.fields[field].is_complex));
     let depth = (points / 8).clamp(BLOCK.0, BLOCK.1).div_ceil(lines.max(1));
     for first in (0..length).step_by(depth) {
         let kept = first..length.min(first + depth);

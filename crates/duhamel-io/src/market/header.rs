@@ -24,6 +24,7 @@ const SYMMETRIES: &[(&str, Option<Mirror>)] = &[
     ("hermitian", Some(Mirror::Hermitian)),
 ];
 
+#[derive(Clone, Copy)]
 pub(super) struct Header {
     pub is_vector: bool,
     pub is_sparse: bool,
@@ -36,7 +37,7 @@ pub(super) struct Header {
 }
 
 impl Header {
-    pub fn read(scanner: &mut Scanner<'_>) -> Result<Self> {
+    pub(super) fn read(scanner: &mut Scanner<'_>) -> Result<Self> {
         let mut header = Self::read_banner(scanner)?;
         if !scanner.next_record()? {
             refuse!("the file ends before the line that gives the size");
@@ -46,8 +47,14 @@ impl Header {
     }
 
     /// How far below the diagonal the columns of a dense triangle begin.
-    pub fn gap(&self) -> usize {
+    pub(super) fn gap(&self) -> usize {
         usize::from(self.mirror == Some(Mirror::Skew))
+    }
+
+    /// The row and the column of each entry of a dense file.
+    pub(super) fn dense_places(self) -> impl Iterator<Item = (usize, usize)> {
+        let first = move |column: usize| self.mirror.map_or(0, |_| column + self.gap());
+        (0..self.columns).flat_map(move |j| (first(j)..self.rows).map(move |i| (i, j)))
     }
 
     fn read_banner(scanner: &mut Scanner<'_>) -> Result<Self> {
@@ -93,7 +100,10 @@ impl Header {
             Some(_) => Layout::triangle_size(self.rows, self.gap()).unwrap_or(usize::MAX),
             None => self.rows.saturating_mul(self.columns),
         };
-        scanner.end_record()?;
+        scanner.end_record()
+    }
+
+    pub(super) fn check_memory(&self) -> Result<()> {
         let words = self.numbers.max(1) + usize::from(self.is_sparse);
         let bytes = self.entries as f64 * 8.0 * words as f64;
         limits::check_memory(&format!("{} entries", self.entries), bytes)

@@ -6,18 +6,41 @@ mod scanner;
 
 use std::collections::HashSet;
 use std::io::{self, Read, Write};
+use std::ops::Range;
+
+use duhamel_linalg::long_vec;
 
 use self::header::Header;
 use self::plain::Plain;
 use self::scanner::Scanner;
 use crate::error::{Error, Result, refuse};
 use crate::matrix::Layout;
+use crate::window::{Choice, Window};
 use crate::{Array, Matrix, Values};
+
+/// The most entries that room is made for on a header's word. Untouched room costs no memory.
+const MOST_RESERVED: usize = 1 << 22;
 
 pub(crate) fn read(stream: &mut dyn Read) -> Result<Matrix> {
     let mut scanner = Scanner::new(stream);
-    let entries = Header::read(&mut scanner).and_then(|header| Entries::read(header, &mut scanner));
+    let entries = Header::read(&mut scanner).and_then(|header| {
+        header.check_memory()?;
+        Entries::new(header, header.entries.min(MOST_RESERVED)).read(&mut scanner, &mut |_| ())
+    });
     entries.map_err(|error| error.at_line(scanner.line()))?.into_matrix()
+}
+
+pub(crate) fn read_window(stream: &mut dyn Read, choose: Choice<'_>) -> Result<Window> {
+    let mut scanner = Scanner::new(stream);
+    let entries = Header::read(&mut scanner).and_then(|header| {
+        let Header { rows, columns, is_vector, .. } = header;
+        let wanted = choose(&[rows, columns][..2 - usize::from(is_vector)]);
+        let mut kept = Entries::new(Header { is_sparse: true, ..header }, 0);
+        let mut places = header.dense_places();
+        let mut sift = |batch: &mut Entries| batch.sift(&mut places, &wanted, &mut kept);
+        Entries::new(header, 0).read(&mut scanner, &mut sift).map(|_| kept)
+    });
+    Window::of_matrix(&entries.map_err(|it| it.at_line(scanner.line()))?.into_matrix()?, choose)
 }
 
 pub(crate) fn write_array(out: &mut dyn Write, array: &Array) -> io::Result<()> {
@@ -44,9 +67,14 @@ struct Entries {
 }
 
 impl Entries {
-    fn read(header: Header, scanner: &mut Scanner<'_>) -> Result<Self> {
-        let (count, size_line) = (header.entries, scanner.line());
-        let mut entries = Self { header, rows: Vec::new(), columns: Vec::new(), parts: Vec::new() };
+    fn new(header: Header, room: usize) -> Self {
+        let [rows, columns] = [(); 2].map(|()| long_vec(room * usize::from(header.is_sparse)));
+        Self { header, rows, columns, parts: long_vec(room * header.numbers.max(1)) }
+    }
+
+    /// `look` is called after every few thousand entries at most, and may take them away.
+    fn read(mut self, scanner: &mut Scanner<'_>, look: &mut dyn FnMut(&mut Self)) -> Result<Self> {
+        let (count, size_line) = (self.header.entries, scanner.line());
         let mut found = 0;
         while found < count {
             if !scanner.next_record()? {
@@ -54,13 +82,14 @@ impl Entries {
                     "the file ends after {found} entries, but line {size_line} promises {count}"
                 );
             }
-            entries.read_any(scanner)?;
-            found += 1 + scanner.plain_records(count - found - 1, |line| entries.read_plain(line));
+            self.read_any(scanner)?;
+            found += 1 + self.read_plain_lines(scanner, count - found - 1);
+            look(&mut self);
         }
         if scanner.next_record()? {
             refuse!("there are more entries than the {count} that line {size_line} promises");
         }
-        Ok(entries)
+        Ok(self)
     }
 
     fn read_any(&mut self, scanner: &mut Scanner<'_>) -> Result<()> {
@@ -72,11 +101,21 @@ impl Entries {
         scanner.end_record().map(|()| self.push(row, column, re, im))
     }
 
+    /// Reads at most this many lines by the fast path, and returns how many. Each common form of a
+    /// line gets a loop of its own.
+    fn read_plain_lines(&mut self, scanner: &mut Scanner<'_>, most: usize) -> usize {
+        let Header { is_sparse, is_vector, numbers, .. } = self.header;
+        match (usize::from(is_sparse) * (2 - usize::from(is_vector)), numbers) {
+            (2, 1) => scanner.plain_records(most, |line| self.read_plain(line, 2, 1)),
+            (0, 1) => scanner.plain_records(most, |line| self.read_plain(line, 0, 1)),
+            (indices, _) => scanner.plain_records(most, |it| self.read_plain(it, indices, numbers)),
+        }
+    }
+
     #[inline(always)]
-    fn read_plain(&mut self, line: &mut Plain<'_>) -> Option<()> {
-        let Header { is_sparse, is_vector, numbers, rows, columns, .. } = self.header;
-        let row = if is_sparse { line.index(rows)? } else { 0 };
-        let column = if is_sparse && !is_vector { line.index(columns)? } else { 0 };
+    fn read_plain(&mut self, line: &mut Plain<'_>, indices: usize, numbers: usize) -> Option<()> {
+        let row = if indices > 0 { line.index(self.header.rows)? } else { 0 };
+        let column = if indices > 1 { line.index(self.header.columns)? } else { 0 };
         let re = if numbers > 0 { line.number()? } else { 1.0 };
         let im = if numbers > 1 { line.number()? } else { 0.0 };
         line.is_at_line_end().then(|| self.push(row, column, re, im))
@@ -92,6 +131,27 @@ impl Entries {
         if self.header.numbers > 1 {
             self.parts.push(im);
         }
+    }
+
+    /// Moves the entries that lie, or have their image, at `wanted` places to `kept`. Drops the rest.
+    fn sift(
+        &mut self,
+        dense_places: &mut dyn Iterator<Item = (usize, usize)>,
+        wanted: &Range<usize>,
+        kept: &mut Self,
+    ) {
+        let Header { is_sparse, numbers, columns, mirror, .. } = self.header;
+        let stored = self.rows.drain(..).zip(self.columns.drain(..));
+        let mut stored = stored.map(|(row, column)| (row as usize, column as usize));
+        let places: &mut dyn Iterator<Item = _> =
+            if is_sparse { &mut stored } else { dense_places };
+        let is_wanted = |row: usize, column: usize| wanted.contains(&(row * columns + column));
+        for (value, (i, j)) in self.parts.chunks(numbers.max(1)).zip(places) {
+            if is_wanted(i, j) || mirror.is_some() && is_wanted(j, i) {
+                kept.push(i as u32, j as u32, value[0], value[value.len() - 1]);
+            }
+        }
+        self.parts.clear();
     }
 
     fn into_matrix(self) -> Result<Matrix> {

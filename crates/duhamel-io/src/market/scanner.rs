@@ -29,22 +29,22 @@ fn is_space(byte: u8) -> bool {
 }
 
 impl<'a> Scanner<'a> {
-    pub fn new(stream: &'a mut dyn Read) -> Self {
+    pub(super) fn new(stream: &'a mut dyn Read) -> Self {
         Self { stream, buffer: Vec::new(), end: 0, position: 0, line: 1 }
     }
 
     /// The line being read, counted from 1.
-    pub fn line(&self) -> usize {
+    pub(super) fn line(&self) -> usize {
         self.line
     }
 
     /// The next line that is not blank, comment or not.
-    pub fn next_line(&mut self) -> Result<Option<Cow<'_, str>>> {
+    pub(super) fn next_line(&mut self) -> Result<Option<Cow<'_, str>>> {
         Ok(self.skip_empty_lines()?.then(|| self.take_until(is_line_end)))
     }
 
     /// Moves to the next line with data. Returns false at the end of the file.
-    pub fn next_record(&mut self) -> Result<bool> {
+    pub(super) fn next_record(&mut self) -> Result<bool> {
         while self.skip_empty_lines()? {
             if !self.skip_comment() {
                 return Ok(true);
@@ -55,26 +55,24 @@ impl<'a> Scanner<'a> {
 
     /// From the end of a line, lets `read` take the next ones until it declines, or has taken
     /// `most`. Returns how many it took.
-    pub fn plain_records(
+    pub(super) fn plain_records(
         &mut self,
         most: usize,
         mut read: impl FnMut(&mut Plain<'_>) -> Option<()>,
     ) -> usize {
-        let (mut rest, mut taken) = (Plain(&self.buffer[self.position..self.end]), 0);
-        while taken < most {
-            let mut line = rest;
-            if line.start_line().and_then(|()| read(&mut line)).is_none() {
-                break;
-            }
-            (rest, taken) = (line, taken + 1);
+        let (mut rest, mut taken) = (&self.buffer[self.position..self.end], 0);
+        while let Some(mut line) = Plain::after_ending(rest).filter(|_| taken < most)
+            && read(&mut line).is_some()
+        {
+            (rest, taken) = (&rest[line.len()..], taken + 1);
         }
-        self.position = self.end - rest.0.len();
+        self.position = self.end - rest.len();
         self.line += taken;
         taken
     }
 
     /// Checks that the line holds no more data.
-    pub fn end_record(&mut self) -> Result<()> {
+    pub(super) fn end_record(&mut self) -> Result<()> {
         if is_line_end(self.skip_blanks()) || self.skip_comment() {
             return Ok(());
         }
@@ -83,7 +81,7 @@ impl<'a> Scanner<'a> {
     }
 
     /// An index from 1 to `length`, as one from 0.
-    pub fn index(&mut self, what: &str, length: usize) -> Result<u32> {
+    pub(super) fn index(&mut self, what: &str, length: usize) -> Result<u32> {
         match self.whole_number(what)? {
             0 => refuse!("the {what} is 0, but Matrix Market counts from 1"),
             index if index > length => refuse!("{what} {index} is beyond the last, {length}"),
@@ -91,7 +89,7 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    pub fn whole_number(&mut self, what: &str) -> Result<usize> {
+    pub(super) fn whole_number(&mut self, what: &str) -> Result<usize> {
         let number = self.number(what)?;
         if number < 0.0 || number.fract() != 0.0 {
             refuse!("the {what} must be a whole number from 0 up, not {number:?}");
@@ -99,7 +97,7 @@ impl<'a> Scanner<'a> {
         Ok(number as usize)
     }
 
-    pub fn number(&mut self, what: &str) -> Result<f64> {
+    pub(super) fn number(&mut self, what: &str) -> Result<f64> {
         self.skip_blanks();
         let start = self.position;
         while !is_space(self.buffer[self.position]) && self.wide_space() == 0 {

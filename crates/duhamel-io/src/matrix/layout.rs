@@ -41,7 +41,7 @@ pub(crate) enum Layout {
 
 impl Layout {
     /// Checks all that [`for_each_place`](Self::for_each_place) relies on.
-    pub fn validate(&self, rows: usize, columns: usize, values: usize) -> Result<()> {
+    pub(crate) fn validate(&self, rows: usize, columns: usize, values: usize) -> Result<()> {
         let places = match self {
             Self::Dense | Self::DenseColumns => rows.checked_mul(columns),
             Self::Triangle { gap } => Self::triangle_size(rows, *gap),
@@ -67,14 +67,14 @@ impl Layout {
     }
 
     /// The number of values in a [`Triangle`](Self::Triangle).
-    pub fn triangle_size(order: usize, gap: usize) -> Option<usize> {
+    pub(crate) fn triangle_size(order: usize, gap: usize) -> Option<usize> {
         let longest = order.saturating_sub(gap);
         Some(longest.checked_mul(longest + 1)? / 2)
     }
 
     /// Visits the row and column of each stored value, with its place among the values.
     #[inline]
-    pub fn for_each_place(
+    pub(crate) fn for_each_place(
         &self,
         rows: usize,
         columns: usize,

@@ -4,12 +4,13 @@ mod layout;
 
 use std::path::Path;
 
-use duhamel_linalg::{C64, Scalar, SparseMatrix};
+use duhamel_linalg::{C64, DistributedMatrix, Scalar, SparseMatrix, Team};
 
 pub(crate) use self::layout::{Compressed, Layout};
 use crate::error::{Result, refuse};
 use crate::limits::{self, MAX_MATRIX_SIZE};
 use crate::source::{self, Content};
+use crate::window::Window;
 use crate::{Array, Values};
 
 /// A matrix as its file stores it. [`into_sparse`](Self::into_sparse) makes it an operator.
@@ -44,15 +45,44 @@ impl Mirror {
 
 impl Matrix {
     /// Reads a Matrix Market file, a SciPy sparse `.npz` of any layout, a `.npy` or a CSV table.
+    ///
+    /// It is an error if the file cannot be read, is damaged or ambiguous, or would not fit in memory.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         source::read(path.as_ref(), |content| match content {
             Content::Matrix(matrix) => Ok(matrix),
-            Content::Array(array) => match *array.shape() {
-                [] | [1] => Self::new(1, 1, Layout::Dense, array.into_values()),
-                [rows, columns] => Self::new(rows, columns, Layout::Dense, array.into_values()),
-                ref shape => refuse!("a matrix has two axes, but this has the shape {shape:?}"),
-            },
+            Content::Array(array) => {
+                let (rows, columns) = two_axes(array.shape())?;
+                Self::new(rows, columns, Layout::Dense, array.into_values())
+            }
         })
+    }
+
+    /// Reads only this process's [share](Team::share) of the rows, and leaves the others empty.
+    ///
+    /// The rest of the file streams past. This is not collective, so it may fail, as
+    /// [`Array::read_part`] does, on some processes and not on others.
+    pub fn read_share(path: impl AsRef<Path>, team: &Team) -> Result<Self> {
+        let choose = |shape: &[usize]| {
+            let (rows, columns) = two_axes(shape).unwrap_or_default();
+            let own = team.share(rows, team.rank());
+            own.start * columns..own.end * columns
+        };
+        source::read_window(
+            path.as_ref(),
+            &choose,
+            |Window { shape, is_complex, entries, .. }| {
+                let (height, width) = two_axes(&shape)?;
+                let place =
+                    |&(place, _): &(usize, C64)| ((place / width) as u32, (place % width) as u32);
+                let (rows, columns) = entries.iter().map(place).unzip();
+                let values = entries.iter().map(|entry| entry.1);
+                let values = match is_complex {
+                    true => Values::Complex(values.collect()),
+                    false => Values::Real(values.map(|value| value.re).collect()),
+                };
+                Self::new(height, width, Layout::Coordinates { rows, columns }, values)
+            },
+        )
     }
 
     pub(crate) fn new(rows: usize, columns: usize, layout: Layout, values: Values) -> Result<Self> {
@@ -75,31 +105,54 @@ impl Matrix {
         (self.rows, self.columns)
     }
 
-    /// The numbers that the file stores, in its order.
+    /// The numbers that are stored, in the order of the file.
     pub fn values(&self) -> &Values {
         &self.values
     }
 
     /// The operator. Entries in one place are added; compressed rows are kept without a copy.
     ///
-    /// The matrix must be square, and real if `T` is.
+    /// It is an error unless the matrix is square, and real if `T` is.
     pub fn into_sparse<T: Scalar>(self) -> Result<SparseMatrix<T>> {
+        self.check_operator::<T>()?;
+        let (Compressed { starts, indices }, values) = match self.layout {
+            Layout::Rows(rows) => (rows, self.values.into_vec()?),
+            _ => self.compress_rows()?,
+        };
+        Ok(SparseMatrix::from_csr(starts, indices, values)?)
+    }
+
+    /// The operator of which each process of a `team` holds its [share](Team::share) of the rows.
+    ///
+    /// This is collective. It fails as [`into_sparse`](Self::into_sparse) does, and if there are
+    /// fewer rows than processes.
+    pub fn into_distributed<T: Scalar>(self, team: &Team) -> Result<DistributedMatrix<T>> {
+        self.check_operator::<T>()?;
+        let (own, mut entries) = (team.share(self.rows, team.rank()), Vec::new());
+        self.for_each_entry(|row, column, value| {
+            entries.extend(own.contains(&row).then_some((row, column, value)));
+        });
+        drop(self);
+        Ok(DistributedMatrix::from_triplets(team, own.len(), entries)?)
+    }
+
+    fn check_operator<T: Scalar>(&self) -> Result<()> {
         if self.rows != self.columns {
             refuse!("the matrix is {} by {}, but must be square", self.rows, self.columns);
         }
         if self.values.is_complex() && !T::IS_COMPLEX {
             refuse!("the matrix is complex, but a real one is needed");
         }
-        let (Compressed { starts, indices }, values) = match self.layout {
-            Layout::Rows(rows) => (rows, self.values.into_vec()),
-            _ => self.compress_rows()?,
-        };
-        Ok(SparseMatrix::from_csr(starts, indices, values)?)
+        Ok(())
     }
 
-    /// The matrix with its zeros filled in.
+    pub(crate) fn array_shape(&self) -> Vec<usize> {
+        if self.is_vector { vec![self.rows] } else { vec![self.rows, self.columns] }
+    }
+
+    /// The matrix with its zeros filled in. It is an error if that would not fit in memory.
     pub fn into_array(self) -> Result<Array> {
-        let shape = if self.is_vector { vec![self.rows] } else { vec![self.rows, self.columns] };
+        let shape = self.array_shape();
         if matches!(self.layout, Layout::DenseColumns) {
             Ok(Array::new(shape.into_iter().rev().collect(), self.values)?.transposed())
         } else if self.values.is_complex() {
@@ -142,7 +195,7 @@ impl Matrix {
     }
 
     /// Visits the row, column and value of each entry that is not zero.
-    fn for_each_entry<T: Scalar>(&self, mut visit: impl FnMut(usize, usize, T)) {
+    pub(crate) fn for_each_entry<T: Scalar>(&self, mut visit: impl FnMut(usize, usize, T)) {
         self.layout.for_each_place(self.rows, self.columns, |row, column, k| {
             let value = T::from_c64(self.values.at(k));
             if !value.is_zero() {
@@ -152,6 +205,15 @@ impl Matrix {
                 }
             }
         });
+    }
+}
+
+/// The rows and the columns of an array that is taken as a matrix.
+fn two_axes(shape: &[usize]) -> Result<(usize, usize)> {
+    match *shape {
+        [] | [1] => Ok((1, 1)),
+        [rows, columns] => Ok((rows, columns)),
+        _ => refuse!("a matrix has two axes, but this has the shape {shape:?}"),
     }
 }
 

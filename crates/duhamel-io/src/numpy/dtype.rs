@@ -1,5 +1,7 @@
 //! NumPy's numeric types.
 
+use duhamel_linalg::C64;
+
 use crate::error::{Result, quoted, refuse};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,7 +24,7 @@ pub(super) struct Dtype {
 
 impl Dtype {
     /// Reads a description such as `<f8`.
-    pub fn parse(description: &str) -> Result<Self> {
+    pub(super) fn parse(description: &str) -> Result<Self> {
         let code = description.trim_start_matches(['<', '>', '|', '=']);
         let (letter, size) = code.split_at_checked(1).unwrap_or_default();
         let (kind, size) = match (letter, size.parse().unwrap_or(0)) {
@@ -41,9 +43,30 @@ impl Dtype {
         Ok(Self { kind, size, big_endian: description.starts_with('>') })
     }
 
+    pub(super) fn check_numeric(self) -> Result<()> {
+        if self.kind == Kind::Text {
+            refuse!("the array holds text, not numbers");
+        }
+        Ok(())
+    }
+
+    pub(super) fn check_integer(self) -> Result<()> {
+        if !matches!(self.kind, Kind::Signed | Kind::Unsigned) {
+            refuse!("the array must hold integers");
+        }
+        Ok(())
+    }
+
+    /// An element of a complex type.
+    #[inline]
+    pub(super) fn complex(self, bytes: &[u8]) -> C64 {
+        let (re, im) = bytes.split_at(bytes.len() / 2);
+        C64::new(self.real(re), self.real(im))
+    }
+
     /// An element of a real type, or a part of a complex one.
     #[inline]
-    pub fn real(self, bytes: &[u8]) -> f64 {
+    pub(super) fn real(self, bytes: &[u8]) -> f64 {
         match (self.kind, bytes.len()) {
             (Kind::Signed, _) => self.integer(bytes) as f64,
             (Kind::Unsigned, _) => self.bits(bytes) as f64,
@@ -56,7 +79,7 @@ impl Dtype {
 
     /// An element of an integer type. The largest unsigned ones come out negative.
     #[inline]
-    pub fn integer(self, bytes: &[u8]) -> i64 {
+    pub(super) fn integer(self, bytes: &[u8]) -> i64 {
         let unused = if self.kind == Kind::Signed { 64 - 8 * bytes.len() } else { 0 };
         (self.bits(bytes) as i64) << unused >> unused
     }

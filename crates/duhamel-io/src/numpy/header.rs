@@ -16,7 +16,7 @@ pub(super) struct Header {
 }
 
 impl Header {
-    pub fn read(stream: &mut dyn Read) -> Result<Self> {
+    pub(super) fn read(stream: &mut dyn Read) -> Result<Self> {
         let (mut opening, mut length) = ([0; 8], [0; 4]);
         stream.read_exact(&mut opening)?;
         match opening.strip_prefix(MAGIC) {
@@ -31,6 +31,13 @@ impl Header {
         let mut text = vec![0; length as usize];
         stream.read_exact(&mut text)?;
         Self::parse(&String::from_utf8_lossy(&text).replace('"', "'").replace(' ', ""))
+    }
+
+    /// The place in C order of the element that is stored after `count` others.
+    pub(super) fn place(&self, count: usize) -> usize {
+        let digit =
+            |(rest, place), &length: &usize| (rest / length, place * length + rest % length);
+        if self.fortran_order { self.shape.iter().fold((count, 0), digit).1 } else { count }
     }
 
     /// Reads a Python literal: `{'descr':'<f8','fortran_order':False,'shape':(3,4),}`.

@@ -2,62 +2,40 @@
 
 mod archive;
 mod dtype;
+mod elements;
 mod header;
+mod sparse;
 
 use std::io::{self, Read, Write};
 
-use duhamel_linalg::C64;
-
-pub(crate) use self::archive::read_archive;
+pub(crate) use self::archive::{Archive, zip_error};
 use self::dtype::Kind;
+use self::elements::Elements;
 use self::header::Header;
 pub(crate) use self::header::{MAGIC, write_header};
 use crate::array::{element_count, from_fortran_order};
 use crate::error::{Result, refuse};
-use crate::frames::portions;
+use crate::window::{Choice, Window};
 use crate::{Array, Values, limits};
 
 pub(crate) fn read_array(stream: &mut dyn Read) -> Result<Array> {
     let header = Header::read(stream)?;
-    read_data(stream, header)
-}
-
-/// Shows `visit` the shape and each portion in turn. An array in Fortran order is one portion.
-pub(crate) fn read_portions(
-    stream: &mut dyn Read,
-    visit: &mut dyn FnMut(&[usize], &Values),
-) -> Result<()> {
-    let header = Header::read(stream)?;
-    let count = element_count(&header.shape).filter(|&count| count > 0 && !header.fortran_order);
-    let Some(count) = count else {
-        return read_data(stream, header).map(|array| visit(array.shape(), array.values()));
-    };
-    for portion in portions(count) {
-        // The last portion takes all that is left, so that a surplus is found.
-        let bytes =
-            if portion.end < count { portion.len() * header.dtype.size } else { usize::MAX };
-        let piece = Header { shape: vec![portion.len()], ..header };
-        visit(&header.shape, read_data(&mut stream.take(bytes as u64), piece)?.values());
-    }
-    Ok(())
-}
-
-fn read_data(stream: &mut dyn Read, header: Header) -> Result<Array> {
     let dtype = header.dtype;
-    match dtype.kind {
-        Kind::Text => refuse!("the array holds text, not numbers"),
-        Kind::Complex => {
-            let values = read_elements(stream, &header, |bytes| {
-                let (re, im) = bytes.split_at(bytes.len() / 2);
-                C64::new(dtype.real(re), dtype.real(im))
-            })?;
-            Array::new(header.shape, values)
-        }
-        _ => {
-            let values = read_elements(stream, &header, |bytes| dtype.real(bytes))?;
-            Array::new(header.shape, values)
-        }
+    dtype.check_numeric()?;
+    let values = match dtype.kind {
+        Kind::Complex => Values::Complex(read_elements(stream, &header, |it| dtype.complex(it))?),
+        _ => Values::Real(read_elements(stream, &header, |bytes| dtype.real(bytes))?),
+    };
+    Array::new(header.shape, values)
+}
+
+pub(crate) fn read_window(stream: Box<dyn Read + '_>, choose: Choice<'_>) -> Result<Window> {
+    let mut elements = Elements::new(stream)?;
+    let mut window = Window::new(elements.header.shape.clone(), elements.is_complex(), choose)?;
+    for count in 0..elements.left() {
+        window.offer(elements.header.place(count), elements.number()?)?;
     }
+    elements.finish().map(|()| window)
 }
 
 /// The elements in C order. Memory is taken only as the data arrives.
@@ -76,11 +54,16 @@ fn read_elements<T: Copy>(
         stream.read_exact(portion)?;
         values.extend(portion.chunks_exact(size).map(&decode));
     }
-    // In an archive, reaching the end is also what tests the checksum.
+    check_end(stream)?;
+    Ok(if header.fortran_order { from_fortran_order(&header.shape, values) } else { values })
+}
+
+/// In an archive, reaching the end is also what tests the checksum.
+fn check_end(stream: &mut dyn Read) -> Result<()> {
     if stream.read(&mut [0])? > 0 {
         refuse!("there is more data than the shape of the array allows");
     }
-    Ok(if header.fortran_order { from_fortran_order(&header.shape, values) } else { values })
+    Ok(())
 }
 
 pub(crate) fn write_array(out: &mut dyn Write, array: &Array) -> io::Result<()> {

@@ -7,7 +7,7 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-pub(crate) use self::encoding::{Encoding, decode};
+pub(crate) use self::encoding::{Decoded, Encoding};
 pub use self::number::parse_number;
 pub(crate) use self::number::{Spelled, not_a_number, parse_real};
 use crate::error::{Error, Result, refuse};
@@ -34,7 +34,7 @@ pub(crate) fn read_all(stream: &mut dyn Read, limit: u64) -> Result<String> {
     if bytes.len() as u64 > limit {
         refuse!("the file is larger than the limit of {}", limits::format_bytes(limit as f64));
     }
-    Ok(decode(&bytes))
+    Ok(Encoding::of(&bytes).decode(&bytes))
 }
 
 /// `text` as it may stand in an XML element, or in an attribute between double quotes.

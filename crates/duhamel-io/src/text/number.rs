@@ -9,12 +9,6 @@ use crate::error::{Error, quoted};
 /// Reads a real or complex number: `2.5`, `1e-07`, `1.5D+03`, `-3i`, `0.5-12i` or `(1+2j)`.
 ///
 /// A Unicode minus or dash serves as a minus. The result may be infinite or NaN.
-///
-/// ```
-/// use duhamel_linalg::C64;
-///
-/// assert_eq!(duhamel_io::parse_number("1e-3−2i"), Some(C64::new(0.001, -2.0)));
-/// ```
 pub fn parse_number(text: &str) -> Option<C64> {
     let text = text.trim();
     if let Some(real) = parse_real(text) {

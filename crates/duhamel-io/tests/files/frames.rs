@@ -3,15 +3,15 @@ use std::path::Path;
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
-use duhamel_io::{FrameLayout, Frames};
+use duhamel_io::{Array, FrameLayout, Frames};
 
-use crate::{complex, read, real};
+use crate::{complex, real};
 
 const AWKWARD: &str = "=a<\"&,b";
 
 fn layout() -> FrameLayout {
     let grid = FrameLayout::default().with_axis("x", &[0.0, 1.0]).with_axis("y", &[0.0, 0.5, 2.0]);
-    grid.with_field(AWKWARD, false).with_field("ψ", true)
+    grid.with_real_field(AWKWARD).with_complex_field("ψ")
 }
 
 fn push(frames: &mut Frames, time: f64) {
@@ -35,20 +35,11 @@ fn large_fields_are_written_and_read_in_portions() {
         let layout = ["x", "y", "z"].into_iter().zip(shape).fold(FrameLayout::default(), axis);
         let count: usize = shape.iter().product();
         let parts: Vec<_> = (0..2 * count).map(|k| k as f64).collect();
-        let mut frames = Frames::temporary(layout.with_field("w", true), folder.path()).unwrap();
-        frames.push_in_portions(0.0, &mut |append| parts.chunks(999).for_each(append)).unwrap();
-        assert!(frames.push_in_portions(1.0, &mut |append| append(&parts[1..])).is_err());
+        let mut frames = Frames::temporary(layout.with_complex_field("w"), folder.path()).unwrap();
+        frames.push_in_portions(0.0, |append| parts.chunks(999).for_each(append)).unwrap();
+        assert!(frames.push_in_portions(1.0, |append| append(&parts[1..])).is_err());
         let field = frames.read(0, 0).unwrap();
         assert_eq!(field.values().parts(), parts);
-
-        let (file, mut seen) = (folder.path().join("w.npy"), Vec::<f64>::new());
-        field.write(&file).unwrap();
-        let mut visit = |whole: &[usize], portion: &duhamel_io::Values| {
-            assert!(whole == shape && portion.len() < count);
-            seen.extend(portion.parts());
-        };
-        duhamel_io::Array::read_in_portions(&file, &mut visit).unwrap();
-        assert_eq!(seen, parts);
 
         frames.write(folder.path().join("w.pvd")).unwrap();
         let text = std::fs::read_to_string(folder.path().join("w_frames/000000.vtr")).unwrap();
@@ -63,18 +54,18 @@ fn large_fields_are_written_and_read_in_portions() {
 #[test]
 fn an_archive_holds_the_times_the_axes_and_each_field() {
     let folder = tempfile::tempdir().unwrap();
-    let archive = rawzip::ZipArchive::from_slice(written(folder.path(), "u.npz")).unwrap();
-    let member = |name: &str| {
-        let named =
-            |entry: &rawzip::ZipFileHeaderRecord<'_>| entry.file_path().as_ref() == name.as_bytes();
-        let entry = archive.entries().map(Result::unwrap).find(named).unwrap();
-        read(name, archive.get_entry(entry.wayfinder()).unwrap().data()).unwrap()
-    };
-    assert_eq!(member("t.npy"), real(&[2], &[0.0, 0.5]));
-    assert_eq!(member("y.npy"), real(&[3], &[0.0, 0.5, 2.0]));
+    written(folder.path(), "u.npz");
+    let member = |name: &str| Array::read_member(folder.path().join("u.npz"), name).unwrap();
+    assert_eq!(member("t"), real(&[2], &[0.0, 0.5]));
+    assert_eq!(member("y"), real(&[3], &[0.0, 0.5, 2.0]));
     let values = [0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 0.5, 1.5, 2.5, 3.5, 4.5, 5.5];
-    assert_eq!(member(&format!("{AWKWARD}.npy")), real(&[2, 2, 3], &values));
-    assert_eq!(member("ψ.npy").values().parts()[22..], [10.5, 11.5]);
+    assert_eq!(member(AWKWARD), real(&[2, 2, 3], &values));
+    assert_eq!(member("ψ").values().parts()[22..], [10.5, 11.5]);
+    assert!(member("ψ").into_values().into_vec::<f64>().is_err());
+    assert!(Array::read_member(folder.path().join("u.npz"), "z").is_err());
+
+    let mut twice = Frames::temporary(layout().with_real_field("x"), folder.path()).unwrap();
+    assert!(twice.write(folder.path().join("v.npz")).unwrap_err().to_string().contains("hide"));
 }
 
 #[test]

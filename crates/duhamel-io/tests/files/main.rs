@@ -26,8 +26,30 @@ fn with_file<T>(
     use_file(&path)
 }
 
+/// Also checks that the file, read in three parts, gives the same or is refused too.
 fn read(name: &str, bytes: impl AsRef<[u8]>) -> Result<Array, Error> {
-    with_file(name, bytes, |path| Array::read(path))
+    with_file(name, bytes, |path| {
+        let whole = Array::read(path);
+        let third = |k: usize| {
+            let count = |shape: &[usize]| shape.iter().product::<usize>().min(1 << 20);
+            Array::read_part(path, |shape| k * count(shape) / 3..(k + 1) * count(shape) / 3)
+        };
+        match (&whole, (0..3).map(third).collect::<Result<Vec<_>, _>>()) {
+            (Ok(whole), Ok(parts)) => {
+                assert!(parts.iter().all(|(shape, _)| shape == whole.shape()));
+                let found = parts.iter().flat_map(|(_, values)| values.parts());
+                let same = |(a, b): (&f64, &f64)| a == b || a.is_nan() && b.is_nan();
+                assert!(found.clone().zip(whole.values().parts()).all(same), "{parts:?}");
+                assert!(
+                    whole.values().len() > 1 << 20 || found.count() == whole.values().parts().len()
+                );
+            }
+            (Ok(_), Err(error)) => panic!("only in parts: {error}"),
+            (Err(error), Ok(_)) => assert!(error.to_string().contains("memory"), "{error}"),
+            (Err(_), Err(_)) => {}
+        }
+        whole
+    })
 }
 
 fn real(shape: &[usize], values: &[f64]) -> Array {

@@ -48,7 +48,7 @@ fn every_form_gives_its_matrix() {
             let matrix = with_file("a.mtx", file, |path| Matrix::read(path).unwrap());
             let mut dense = vec![C64::ZERO; 4];
             matrix.into_sparse().unwrap().entries().for_each(|(i, j, a)| dense[2 * i + j] = a);
-            assert_eq!(dense, expected.into_values().into_vec::<C64>(), "{text}");
+            assert_eq!(dense, expected.into_values().into_vec::<C64>().unwrap(), "{text}");
         }
     }
 }
@@ -138,4 +138,41 @@ fn indices_of_every_length_and_any_spacing_are_read() {
     let matrix = with_file("a.mtx", text, |path| Matrix::read(path).unwrap());
     let expected = entries.into_iter().map(|((i, j), value)| (i, j, value));
     assert!(matrix.into_sparse::<f64>().unwrap().entries().eq(expected));
+}
+
+#[test]
+fn each_process_keeps_its_own_rows_of_a_long_file_in_any_encoding() {
+    use duhamel_io::linalg::{Operator, Team};
+
+    let n = 9000;
+    let mut text = format!("%%MatrixMarket matrix coordinate real symmetric\r\n{n} {n} {n}\r\n");
+    text.extend((1..=n).map(|i| format!("{i} {} −{i}.5\r\n", 1 + i / 3)));
+    let bytes: Vec<_> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    crate::with_file("a.mtx", bytes, |path| {
+        let (x, mut y) = ((0..n).map(|i| (i % 7) as f64).collect::<Vec<_>>(), vec![0.0; n]);
+        duhamel_io::Matrix::read(path).unwrap().into_sparse().unwrap().apply(&x, &mut y);
+        assert_eq!(y[n - 1], -9000.5 * x[3000]);
+        Team::of_threads(3, |team| {
+            let share = duhamel_io::Matrix::read_share(path, team).unwrap();
+            let (own, mut part) = (team.share(n, team.rank()), vec![0.0; n / 3]);
+            assert!(share.values().len() <= if team.rank() == 0 { 4 } else { 2 } * n / 3);
+            share.into_distributed(team).unwrap().apply(&x[own.clone()], &mut part);
+            assert_eq!(part, y[own]);
+        });
+    });
+}
+
+#[test]
+fn lines_of_any_width_are_read_alike() {
+    let mut random = fastrand::Rng::with_seed(2);
+    let (mut text, mut expected) = (String::new(), Vec::new());
+    for row in 1..=4000 {
+        let (value, digits) = (random.f64() - 0.5, random.usize(..120));
+        let [a, b, c] = [(); 3].map(|()| [" ", "\t"][row % 2].repeat(random.usize(1..120)));
+        let (word, ending) = (format!("{value:.digits$e}"), ["\n", "\r\n", " \n"][row % 3]);
+        text += &format!("{}{row}{b}1{c}{word}{ending}", &a[1..]);
+        expected.push(word.parse().unwrap());
+    }
+    let found = market(&format!("matrix coordinate real general\n4000 1 4000\n{text}"));
+    assert_eq!(found.unwrap(), real(&[4000, 1], &expected));
 }

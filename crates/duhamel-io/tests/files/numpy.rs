@@ -6,7 +6,7 @@ use flate2::write::DeflateEncoder;
 
 use crate::{assert_refused, complex, read, real, with_file};
 
-pub fn npy(descr: &str, fortran: bool, shape: &str, data: &[u8]) -> Vec<u8> {
+pub(crate) fn npy(descr: &str, fortran: bool, shape: &str, data: &[u8]) -> Vec<u8> {
     let order = if fortran { "True" } else { "False" };
     let header =
         format!("{{'descr': '{descr}', 'fortran_order': {order}, 'shape': ({shape}), }}\n");
@@ -50,7 +50,7 @@ fn compressed(format: &str, indptr: &[i32], indices: &[i32], data: Vec<u8>) -> V
 const DENSE: [f64; 16] = [1., 2., 0., 0., 0., 3., 0., 0., 0., 0., 0., 0., 0., 4., 0., 5.];
 
 /// [`DENSE`] in each of SciPy's layouts, with unsorted and repeated entries where it allows them.
-pub fn layouts() -> Vec<Vec<u8>> {
+pub(crate) fn layouts() -> Vec<Vec<u8>> {
     let (rows, columns, data) = ([3, 0, 0, 1, 3, 3], [3, 1, 0, 1, 1, 3], list(&[2, 2, 1, 3, 4, 3]));
     let blocks = integers("3, 2, 2", &[1, 2, 0, 3, 0, 0, 0, 5, 0, 0, 0, 4]);
     // The nines are padding, which lies outside the matrix.

@@ -1,7 +1,8 @@
 use std::fs;
 use std::io::{self, Write};
 
-use duhamel_io::{Array, check_writable, write_atomically};
+use duhamel_io::Array;
+use duhamel_io::internal::{check_writable, write_atomically};
 
 use crate::{complex, real, with_file};
 

@@ -3,32 +3,34 @@
 use duhamel_io::Array;
 use duhamel_linalg::{C64, Euclidean, Space};
 use duhamel_matfun::Report;
-use serde_json::{Value, json};
+use serde_json::json;
 
 use crate::cli::ExpmvArgs;
 use crate::failure::Result;
+use crate::ranks::Usage;
 use crate::terminal::{self, complex, counted, duration, number, table};
 
-pub fn print(
+pub(super) fn print(
     args: &ExpmvArgs,
     times: &[C64],
     result: &Array,
-    (report, ranks): (&Report, Option<Value>),
+    (report, usage): (&Report, Usage),
     seconds: f64,
 ) -> Result<()> {
     if args.common.json {
         let mut json = json!({
             "seconds": seconds,
             "engine": report.engine.name(),
-            "fell_back_from": report.fell_back_from.map(|engine| engine.name()),
             "products": report.products,
             "solves": report.solves,
             "factorizations": report.factorizations,
             "error_estimate": report.error_estimate,
             "shape": result.shape(),
         });
-        ranks.into_iter().for_each(|ranks| json["mpi"] = ranks);
-        return terminal::print_json(&json);
+        if let Some(first) = report.fell_back_from {
+            json["fell_back_from"] = first.name().into();
+        }
+        return terminal::print_json(&usage.add_to(json));
     }
     if args.out.is_none() {
         terminal::print(&preview(times, result))?;
@@ -54,11 +56,11 @@ pub fn print(
 /// A line for each time, or for the first and last few, with the norm and some entries.
 fn preview(times: &[C64], result: &Array) -> String {
     let length = result.values().len() / times.len();
-    let all: Vec<C64> = result.values().iter().collect();
     let line = |k: usize| {
-        let values = &all[k * length..][..length];
+        let values: Vec<C64> =
+            (k * length..(k + 1) * length).map(|j| result.values().at(j)).collect();
         let entries = ends(length, 3, |j| complex(values[j]), "…".into());
-        [vec![complex(times[k]), number(Euclidean.norm(values))], entries].concat()
+        [vec![complex(times[k]), number(Euclidean.norm(&values))], entries].concat()
     };
     let mut rows = vec![["t", "2-norm", "entries"].map(String::from).to_vec()];
     rows.extend(ends(times.len(), 6, line, vec!["…".into()]));

@@ -6,7 +6,7 @@ use duhamel_linalg::C64;
 
 /// One time, or `count` evenly spaced ones with both ends among them.
 #[derive(Clone, Copy, Debug)]
-pub struct Times {
+pub(crate) struct Times {
     from: C64,
     to: C64,
     count: usize,
@@ -14,15 +14,15 @@ pub struct Times {
 }
 
 impl Times {
-    pub fn count(&self) -> usize {
+    pub(crate) fn count(&self) -> usize {
         self.count
     }
 
-    pub fn is_range(&self) -> bool {
+    pub(crate) fn is_range(&self) -> bool {
         self.is_range
     }
 
-    pub fn iter(&self) -> impl Iterator<Item = C64> {
+    pub(crate) fn iter(&self) -> impl Iterator<Item = C64> {
         let intervals = (self.count - 1) as f64;
         let inner = move |k| self.from + (self.to - self.from) * k as f64 / intervals;
         (0..self.count - 1).map(inner).chain([self.to])
@@ -34,7 +34,7 @@ impl FromStr for Times {
 
     fn from_str(text: &str) -> Result<Self, String> {
         let time = |text: &str| {
-            let time = duhamel_io::parse_number(text).filter(|time| time.is_finite());
+            let time = duhamel_io::internal::parse_number(text).filter(|time| time.is_finite());
             time.ok_or_else(|| format!("`{text}` is not a finite number such as 2.5, -3i or 1-2i"))
         };
         match *text.split(':').collect::<Vec<_>>() {

@@ -11,7 +11,7 @@ use super::colour::{CURVE, Colours, Map, Rgb};
 const PLAYING_TIME: usize = 600;
 const PAUSE_AT_END: u16 = 120;
 
-pub struct Animation<W: Write> {
+pub(super) struct Animation<W: Write> {
     /// The writer, until the first frame gives the size that the encoder needs.
     out: Option<W>,
     encoder: Option<Encoder<W>>,
@@ -21,7 +21,7 @@ pub struct Animation<W: Write> {
 }
 
 impl<W: Write> Animation<W> {
-    pub fn new(out: W, colours: &[Colours], frames: usize) -> Self {
+    pub(super) fn new(out: W, colours: &[Colours], frames: usize) -> Self {
         let delay = (PLAYING_TIME / frames).clamp(4, 50) as u16;
         Self {
             out: Some(out),
@@ -32,7 +32,7 @@ impl<W: Write> Animation<W> {
         }
     }
 
-    pub fn push(&mut self, picture: &Raster) -> io::Result<()> {
+    pub(super) fn push(&mut self, picture: &Raster) -> io::Result<()> {
         let pixels = picture.pixels();
         let side = |length| u16::try_from(length).map_err(io::Error::other);
         let (width, height) = (side(pixels.width())?, side(pixels.height())?);
@@ -52,7 +52,7 @@ impl<W: Write> Animation<W> {
             .map_err(io::Error::other)
     }
 
-    pub fn finish(self) -> io::Result<()> {
+    pub(super) fn finish(self) -> io::Result<()> {
         self.encoder.map(Encoder::into_inner).transpose().map(drop).map_err(io::Error::other)
     }
 }

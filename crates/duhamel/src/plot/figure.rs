@@ -8,7 +8,7 @@ const HEADING: f32 = 26.0;
 const HEADING_TEXT: f32 = 15.0;
 const COLUMN_GAP: f32 = 22.0;
 
-pub struct Figure {
+pub(super) struct Figure {
     pub title: String,
     /// It stands opposite the title, so that neither moves in an animation.
     pub clock: String,
@@ -19,7 +19,7 @@ pub struct Figure {
 
 impl Figure {
     /// Draws the figure on the canvas that `new` makes for its size.
-    pub fn draw<C: Canvas>(&self, new: impl FnOnce(Point) -> C) -> C {
+    pub(super) fn draw<C: Canvas>(&self, new: impl FnOnce(Point) -> C) -> C {
         let (lefts, width) = self.columns();
         let (tops, height) = self.rows();
         let mut canvas = new((width, height));

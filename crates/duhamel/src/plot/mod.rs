@@ -7,6 +7,7 @@ mod canvas;
 mod colour;
 mod figure;
 mod panel;
+mod samples;
 mod scale;
 mod surface;
 mod views;
@@ -18,47 +19,47 @@ use duhamel_io::{Error, Frames};
 
 use self::animation::Animation;
 use self::canvas::{Raster, Svg};
-pub use self::views::MAX_FIELDS;
+pub(crate) use self::views::MAX_FIELDS;
 use self::views::Views;
 
 /// Pixels per unit of length in a still picture, which is thus sharp on dense screens and in print.
 const STILL_DENSITY: f32 = 2.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Format {
+pub(crate) enum Format {
     Png,
     Svg,
     Gif,
 }
 
 impl Format {
-    pub fn of(path: &Path) -> Result<Self, Error> {
-        duhamel_io::by_extension(
+    pub(crate) fn of(path: &Path) -> Result<Self, Error> {
+        duhamel_io::internal::by_extension(
             path,
             &[("png", Self::Png), ("svg", Self::Svg), ("gif", Self::Gif)],
         )
     }
 
     /// Whether the picture of a problem with so many axes shows more than the last frame.
-    pub fn shows_history(self, axes: usize) -> bool {
+    pub(crate) fn shows_history(self, axes: usize) -> bool {
         self == Self::Gif || axes < 2
     }
 }
 
 /// How many frames make a smooth picture of the history of a problem with so many axes.
-pub fn frames_wanted(axes: usize) -> usize {
+pub(crate) fn frames_wanted(axes: usize) -> usize {
     [2001, 501].get(axes).copied().unwrap_or(101)
 }
 
 /// Draws `frames`, of which there must be at least one. `domain` holds the ends of each axis.
-pub fn write(
+pub(crate) fn write(
     path: &Path,
     title: &str,
     domain: &[(f64, f64)],
     frames: &mut Frames,
 ) -> Result<(), Error> {
     let (format, mut views) = (Format::of(path)?, Views { title, domain, frames });
-    duhamel_io::write_atomically(path, |out| {
+    duhamel_io::internal::write_atomically(path, |out| {
         let bytes = match format {
             Format::Png => views.still()?.draw(|size| Raster::new(size, STILL_DENSITY)).png(),
             Format::Svg => views.still()?.draw(Svg::new).finish().into_bytes(),

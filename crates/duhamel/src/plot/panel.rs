@@ -15,10 +15,10 @@ const KEY_OFFSET: f32 = 14.0;
 const KEY_WIDTH: f32 = 14.0;
 
 /// The room that the title needs above the frame, and the horizontal axis below it.
-pub const ABOVE: f32 = 26.0;
-pub const BELOW: f32 = 44.0;
+pub(super) const ABOVE: f32 = 26.0;
+pub(super) const BELOW: f32 = 44.0;
 
-pub struct Panel {
+pub(super) struct Panel {
     pub title: String,
     pub across: Scale,
     pub up: Scale,
@@ -27,12 +27,12 @@ pub struct Panel {
     pub content: Content,
 }
 
-pub enum Content {
+pub(super) enum Content {
     Curves(Vec<Curve>),
     Map(Surface, Colours),
 }
 
-pub struct Curve {
+pub(super) struct Curve {
     pub points: Vec<(f64, f64)>,
     pub colour: Rgb,
     /// If it is empty, the curve has no entry in the key.
@@ -41,13 +41,13 @@ pub struct Curve {
 
 impl Panel {
     /// The room needed at the left of the frame.
-    pub fn left_margin(&self) -> f32 {
+    pub(super) fn left_margin(&self) -> f32 {
         let name = text_width(&self.up.name, NAME_TEXT) + 2.0 * GAP;
         (name + widest(&self.upright_ticks(&self.up)) + TICK + GAP).ceil()
     }
 
     /// The room needed at the right of the frame.
-    pub fn right_margin(&self) -> f32 {
+    pub(super) fn right_margin(&self) -> f32 {
         let labels = match &self.content {
             Content::Map(_, colours) => widest(&self.upright_ticks(&Scale::new("", colours.range))),
             Content::Curves(curves) => {
@@ -59,7 +59,7 @@ impl Panel {
     }
 
     /// Draws the panel with the top left corner of its frame at this point.
-    pub fn draw(&self, canvas: &mut dyn Canvas, (left, top): Point) {
+    pub(super) fn draw(&self, canvas: &mut dyn Canvas, (left, top): Point) {
         let area = Area { left, top, width: self.size.0, height: self.size.1 };
         let key = Area { left: area.right() + KEY_OFFSET, width: KEY_WIDTH, ..area };
         match &self.content {

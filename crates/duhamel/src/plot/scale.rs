@@ -4,19 +4,19 @@
 const LARGEST: f64 = 1e300;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Range {
+pub(super) struct Range {
     pub low: f64,
     pub high: f64,
 }
 
 impl Range {
-    pub const EMPTY: Self = Self { low: LARGEST, high: -LARGEST };
+    pub(super) const EMPTY: Self = Self { low: LARGEST, high: -LARGEST };
 
-    pub fn of(values: impl IntoIterator<Item = f64>) -> Self {
+    pub(super) fn of(values: impl IntoIterator<Item = f64>) -> Self {
         Self::EMPTY.including(values)
     }
 
-    pub fn including(self, values: impl IntoIterator<Item = f64>) -> Self {
+    pub(super) fn including(self, values: impl IntoIterator<Item = f64>) -> Self {
         values.into_iter().fold(self, |Self { low, high }, value| {
             let value = value.clamp(-LARGEST, LARGEST);
             Self { low: low.min(value), high: high.max(value) }
@@ -24,7 +24,7 @@ impl Range {
     }
 
     /// The same range, unless that of a constant, whose rounding errors are not worth showing.
-    pub fn widened(self) -> Self {
+    pub(super) fn widened(self) -> Self {
         let size = self.low.abs().max(self.high.abs());
         if self.low > self.high || size < 1.0 / LARGEST {
             Self { low: -1.0, high: 1.0 }
@@ -36,45 +36,45 @@ impl Range {
     }
 
     /// With room for a curve to stay clear of the frame.
-    pub fn padded(self) -> Self {
+    pub(super) fn padded(self) -> Self {
         let range = self.widened();
         Self { low: range.at(-0.05), high: range.at(1.05) }
     }
 
-    pub fn length(&self) -> f64 {
+    pub(super) fn length(&self) -> f64 {
         self.high - self.low
     }
 
-    pub fn fraction(&self, value: f64) -> f64 {
+    pub(super) fn fraction(&self, value: f64) -> f64 {
         ((value - self.low) / self.length()).clamp(0.0, 1.0)
     }
 
-    pub fn at(&self, fraction: f64) -> f64 {
+    pub(super) fn at(&self, fraction: f64) -> f64 {
         self.low + fraction * self.length()
     }
 }
 
 /// A labelled axis.
 #[derive(Clone, Debug)]
-pub struct Scale {
+pub(super) struct Scale {
     pub name: String,
     pub range: Range,
     /// Whether the range holds decimal logarithms.
     pub is_logarithmic: bool,
 }
 
-pub struct Tick {
+pub(super) struct Tick {
     pub fraction: f64,
     pub label: String,
 }
 
 impl Scale {
-    pub fn new(name: &str, range: Range) -> Self {
+    pub(super) fn new(name: &str, range: Range) -> Self {
         Self { name: name.into(), range: range.widened(), is_logarithmic: false }
     }
 
     /// At most `intervals` + 1 multiples of 1, 2 or 5 times a power of ten.
-    pub fn ticks(&self, intervals: usize) -> Vec<Tick> {
+    pub(super) fn ticks(&self, intervals: usize) -> Vec<Tick> {
         let least = self.range.length() / intervals.max(1) as f64;
         let least = if self.is_logarithmic { least.max(1.0) } else { least };
         let power = least.log10().floor() as i32;

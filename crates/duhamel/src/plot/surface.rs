@@ -3,18 +3,18 @@
 use super::scale::Range;
 
 /// `values` run along `up` fastest. The coordinates ascend, evenly or not.
-pub struct Surface {
+pub(super) struct Surface {
     pub across: Vec<f64>,
     pub up: Vec<f64>,
     pub values: Vec<f64>,
 }
 
 /// Two neighbouring grid points, and the weight of the second.
-pub struct Between(usize, usize, f64);
+pub(super) struct Between(usize, usize, f64);
 
 impl Between {
     /// The place among the `points` of each of the `pixels` that share a `range`.
-    pub fn pixels(points: &[f64], range: Range, pixels: usize) -> Vec<Self> {
+    pub(super) fn pixels(points: &[f64], range: Range, pixels: usize) -> Vec<Self> {
         let place = |pixel: usize| {
             let x = range.at((pixel as f64 + 0.5) / pixels as f64);
             let next = points.partition_point(|&point| point <= x);
@@ -34,7 +34,7 @@ impl Between {
 }
 
 impl Surface {
-    pub fn at(&self, across: &Between, up: &Between) -> f64 {
+    pub(super) fn at(&self, across: &Between, up: &Between) -> f64 {
         across.blend(|i| up.blend(|j| self.values[i * self.up.len() + j]))
     }
 }

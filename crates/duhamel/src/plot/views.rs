@@ -1,20 +1,21 @@
 //! Chooses the panels that show a run with no, one, two or three axes.
 
-use duhamel_io::{Error, Frames, Values};
+use duhamel_io::{Error, Frames};
 
 use super::canvas::Point;
 use super::colour::{self, Colours};
 use super::figure::Figure;
 use super::panel::{Content, Curve, Panel};
+use super::samples::Stored;
 use super::scale::{Range, Scale};
 use super::surface::Surface;
 use crate::terminal::number;
 
 /// A picture shows only so many fields, the first ones.
-pub const MAX_FIELDS: usize = 16;
+pub(crate) const MAX_FIELDS: usize = 16;
 const MAX_ANIMATION_FRAMES: usize = 201;
 const MAX_PROFILES: usize = 6;
-/// The frames and the points in a space-time plot: more than it has pixels.
+/// The samples along each side of a map: about as many as it has pixels.
 const MAX_SAMPLES: usize = 1001;
 const MAX_NAME: usize = 32;
 
@@ -22,14 +23,14 @@ const CURVES: Point = (440.0, 270.0);
 const MAP_SIDE: f64 = 360.0;
 const SLICE_HEIGHT: f64 = 280.0;
 
-pub struct Views<'a> {
+pub(super) struct Views<'a> {
     pub title: &'a str,
     pub domain: &'a [(f64, f64)],
     pub frames: &'a mut Frames,
 }
 
 /// The frames of an animation, and for each field a scale that holds them all.
-pub struct Film {
+pub(super) struct Film {
     pub frames: Vec<usize>,
     pub colours: Vec<Colours>,
     ranges: Vec<Range>,
@@ -40,7 +41,7 @@ pub struct Film {
 }
 
 impl Views<'_> {
-    pub fn still(&mut self) -> Result<Figure, Error> {
+    pub(super) fn still(&mut self) -> Result<Figure, Error> {
         let last = self.count() - 1;
         let mut panels = Vec::new();
         for field in self.fields() {
@@ -67,16 +68,14 @@ impl Views<'_> {
         Ok(self.figure(panels, (self.domain.len() > 1).then_some(last)))
     }
 
-    pub fn film(&mut self) -> Result<Film, Error> {
+    pub(super) fn film(&mut self) -> Result<Film, Error> {
         let frames = spread(self.count(), MAX_ANIMATION_FRAMES);
         let (mut ranges, mut series, mut cuts) = (Vec::new(), Vec::new(), Vec::new());
         for field in self.fields() {
             series.push(if self.domain.is_empty() { self.series(field)? } else { Vec::new() });
             let mut range = Range::of(series[field].iter().copied());
             for &frame in &frames {
-                for plane in 0..self.planes() {
-                    range = range.including(self.plane(frame, field, plane)?);
-                }
+                self.stored(frame, field).for_each(|_, value| range = range.including([value]))?;
             }
             ranges.push(range);
             cuts.push(self.survey(self.count() - 1, field)?.1);
@@ -91,7 +90,7 @@ impl Views<'_> {
     }
 
     /// A frame of an animation.
-    pub fn moment(&mut self, film: &Film, frame: usize) -> Result<Figure, Error> {
+    pub(super) fn moment(&mut self, film: &Film, frame: usize) -> Result<Figure, Error> {
         let mut panels = Vec::new();
         for field in self.fields() {
             let range = film.ranges[field];
@@ -155,8 +154,8 @@ impl Views<'_> {
     }
 
     fn profile(&mut self, frame: usize, field: usize, colour: colour::Rgb) -> Result<Curve, Error> {
-        let values = self.values(frame, field)?;
-        let points = self.points(0).iter().copied().zip(values).collect();
+        let outline = self.stored(frame, field).outline()?.into_iter();
+        let points = outline.map(|(point, value)| (self.points(0)[point], value)).collect();
         Ok(Curve { points, colour, label: String::new() })
     }
 
@@ -173,11 +172,8 @@ impl Views<'_> {
         let points = spread(self.points(0).len(), MAX_SAMPLES);
         let mut values = vec![0.0; points.len() * frames.len()];
         for (j, &frame) in frames.iter().enumerate() {
-            let profile = self.values(frame, field)?;
-            points
-                .iter()
-                .enumerate()
-                .for_each(|(i, &point)| values[i * frames.len() + j] = profile[point]);
+            let profile = self.stored(frame, field).at(points.iter().copied())?;
+            values[j..].iter_mut().step_by(frames.len()).zip(profile).for_each(|(to, it)| *to = it);
         }
         let colours = Colours::spanning(Range::of(values.iter().copied()));
         let across = points.iter().map(|&point| self.points(0)[point]).collect();
@@ -191,44 +187,26 @@ impl Views<'_> {
     /// values range most widely, and of those the most central. The middle itself is often a plane
     /// of symmetry, where all is zero.
     fn survey(&mut self, frame: usize, field: usize) -> Result<(Range, Vec<usize>), Error> {
-        let [nx, ny, nz] = self.frames.layout().shape()[..] else {
-            return Ok((Range::of(self.values(frame, field)?), Vec::new()));
-        };
-        let (mut whole, mut ranges) = (Range::EMPTY, [nx, ny, nz].map(|n| vec![Range::EMPTY; n]));
-        for i in 0..nx {
-            for (place, value) in self.plane(frame, field, i)?.into_iter().enumerate() {
-                whole = whole.including([value]);
-                for (ranges, k) in ranges.iter_mut().zip([i, place / nz, place % nz]) {
-                    ranges[k] = ranges[k].including([value]);
-                }
+        let (mut whole, shape) = (Range::EMPTY, self.frames.layout().shape());
+        let sliced = shape.iter().filter(|_| shape.len() == 3);
+        let mut ranges: Vec<_> = sliced.map(|&n| vec![Range::EMPTY; n]).collect();
+        self.stored(frame, field).for_each(|mut point, value| {
+            whole = whole.including([value]);
+            for ranges in ranges.iter_mut().rev() {
+                let k = point % ranges.len();
+                (ranges[k], point) = (ranges[k].including([value]), point / ranges.len());
             }
-        }
+        })?;
         let cut = |ranges: Vec<Range>| {
             let (widest, middle) =
                 (ranges.iter().map(Range::length).fold(0.0, f64::max), ranges.len() / 2);
             let wide = (0..ranges.len()).filter(|&k| ranges[k].length() >= 0.99 * widest);
             wide.min_by_key(|k| k.abs_diff(middle)).unwrap_or(middle)
         };
-        Ok((whole, ranges.map(cut).into()))
+        Ok((whole, ranges.into_iter().map(cut).collect()))
     }
 
     /// The field itself if it has two axes, or its slices across z, y and x at the `cuts`.
-    fn slices(
-        &mut self,
-        frame: usize,
-        field: usize,
-        cuts: &[usize],
-    ) -> Result<Vec<Vec<f64>>, Error> {
-        let [x, y, z] = *cuts else { return Ok(vec![self.values(frame, field)?]) };
-        let (nz, mut across_z, mut across_y) = (self.points(2).len(), Vec::new(), Vec::new());
-        for i in 0..self.planes() {
-            let plane = self.plane(frame, field, i)?;
-            across_z.extend(plane[z..].iter().step_by(nz));
-            across_y.extend(&plane[y * nz..][..nz]);
-        }
-        Ok(vec![across_z, across_y, self.plane(frame, field, x)?])
-    }
-
     fn maps(
         &mut self,
         frame: usize,
@@ -236,49 +214,36 @@ impl Views<'_> {
         colours: Colours,
         cuts: &[usize],
     ) -> Result<Vec<Panel>, Error> {
-        let slices = self.slices(frame, field, cuts)?;
-        let map = |(values, (a, b, cut)): (Vec<f64>, (usize, usize, usize))| {
-            let mut title = self.name(field);
+        let map = |(a, b, cut): (usize, usize, usize)| {
+            let (mut title, shape) = (self.name(field), self.frames.layout().shape());
+            let mut picks: Vec<_> = shape.iter().map(|&n| spread(n, MAX_SAMPLES)).collect();
             if let Some(&index) = cuts.get(cut) {
+                picks[cut] = vec![index];
                 title +=
                     &format!(" at {} = {}", self.axis(cut).name, number(self.points(cut)[index]));
             }
-            let surface =
-                Surface { across: self.points(a).into(), up: self.points(b).into(), values };
+            let values = self.stored(frame, field).on_lattice(&picks)?;
+            let picked = |axis: usize| picks[axis].iter().map(|&k| self.points(axis)[k]).collect();
+            let surface = Surface { across: picked(a), up: picked(b), values };
             let (across, up) = (self.axis(a), self.axis(b));
             let size = map_size(across.range.length() / up.range.length(), self.domain.len());
-            Panel { title, across, up, size, content: Content::Map(surface, colours) }
+            Ok(Panel { title, across, up, size, content: Content::Map(surface, colours) })
         };
-        Ok(slices.into_iter().zip([(0, 1, 2), (0, 2, 1), (1, 2, 0)]).map(map).collect())
+        [(0, 1, 2), (0, 2, 1), (1, 2, 0)].into_iter().take(cuts.len().max(1)).map(map).collect()
     }
 
-    /// A field with three axes is read a plane at a time. Any other counts as one plane.
-    fn planes(&self) -> usize {
-        if self.domain.len() == 3 { self.points(0).len() } else { 1 }
-    }
-
-    /// A plane of a real field, or of the modulus of a complex one.
-    fn plane(&mut self, frame: usize, field: usize, index: usize) -> Result<Vec<f64>, Error> {
-        let size = self.frames.layout().shape().iter().product::<usize>() / self.planes();
-        Ok(match self.frames.read_points(frame, field, index * size..(index + 1) * size)? {
-            Values::Real(values) => values,
-            Values::Complex(values) => values.iter().map(|z| z.norm()).collect(),
-        })
-    }
-
-    /// All of a field that has up to two axes.
-    fn values(&mut self, frame: usize, field: usize) -> Result<Vec<f64>, Error> {
-        self.plane(frame, field, 0)
+    fn stored(&mut self, frame: usize, field: usize) -> Stored<'_> {
+        Stored { frames: self.frames, frame, field }
     }
 
     fn series(&mut self, field: usize) -> Result<Vec<f64>, Error> {
-        (0..self.count()).map(|frame| Ok(self.values(frame, field)?[0])).collect()
+        (0..self.count()).map(|frame| Ok(self.stored(frame, field).at([0])?[0])).collect()
     }
 
     fn name(&self, field: usize) -> String {
         let field = &self.frames.layout().fields()[field];
         let name: String = field.name.chars().take(MAX_NAME).collect();
-        if field.complex { format!("|{name}|") } else { name }
+        if field.is_complex { format!("|{name}|") } else { name }
     }
 
     fn clock(&self, frame: usize) -> String {

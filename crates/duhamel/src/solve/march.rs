@@ -7,18 +7,21 @@ use duhamel_io::Frames;
 use duhamel_linalg::Reduction;
 use duhamel_model::{Deviation, Frame, Model, ProblemFile, Run};
 
-use super::checkpoint::{self, Header, Saved};
+use super::checkpoint::{self, Saved};
+use super::identity::Identity;
+use super::summary::Counts;
 use super::task::Task;
-use super::{outputs, values};
+use super::{memory, outputs, values};
 use crate::cli::{Checkpoints, SolveArgs};
 use crate::failure::{Failure, Result};
 use crate::ranks::{agree, on_first};
 use crate::signals::Interrupt;
 use crate::terminal::{self, Progress, number};
 
-pub struct March<'a> {
+pub(super) struct March<'a> {
     checkpoints: &'a Checkpoints,
     task: &'a Task,
+    identity: Identity,
     model: &'a Model,
     run: Run<'a>,
     stores_frames: bool,
@@ -28,10 +31,14 @@ pub struct March<'a> {
     last: Option<Frame>,
     /// The time spent on computing, before any interruption too.
     seconds: f64,
+    /// The work before an interruption that the run itself does not count.
+    earlier_work: Counts,
 }
 
-pub struct Outcome {
+pub(super) struct Outcome {
     pub report: Report,
+    /// All the work, of which the report may lack what came before an interruption.
+    pub work: Counts,
     pub seconds: f64,
     pub frames: Option<Frames>,
     pub last: Frame,
@@ -41,37 +48,55 @@ pub struct Outcome {
 
 impl<'a> March<'a> {
     /// The set-up since `started` counts as time spent on the run.
-    pub fn begin(
+    pub(super) fn begin(
         args: &'a SolveArgs,
-        task: &'a Task,
+        (task, identity): (&'a Task, Identity),
         model: &'a Model,
         saved: Option<Saved>,
         started: Instant,
     ) -> Result<Self> {
-        let (header, state) = saved.map(|saved| saved.load(model)).transpose()?.unzip();
-        let run = state.map_or_else(|| model.start(), |state| model.resume(&state));
-        let run = run.map_err(|error| task.explain(&error))?;
-        let seconds =
-            started.elapsed().as_secs_f64() + header.as_ref().map_or(0.0, |header| header.seconds);
-        let open = || outputs::open_frames(args, model, header.as_ref());
+        let resumed = saved.as_ref().map(|saved| saved.progress().clone());
+        let run = match saved {
+            Some(saved) => saved.resume(task, model)?,
+            None => model.start().map_err(|error| task.explain(&error))?,
+        };
+        let (report, earlier) = (run.report(), resumed.clone().unwrap_or_default());
+        let seconds = earlier.seconds + started.elapsed().as_secs_f64();
+        let earlier_work = earlier.work.combined(&Counts::of(&report.work), u64::saturating_sub);
+        let reals = model.fields().map(|(_, is_complex)| 1 + usize::from(is_complex)).sum();
+        agree(task.team(), memory::check_method(args, task, &report.method, reals))?;
+        let open = || outputs::open_frames(args, model, resumed.as_ref());
         let mut frames = on_first(task.team(), open)?.flatten();
-        if header.is_some() {
+        if resumed.is_some() {
             terminal::tell(&format!("Resuming at t = {}.", number(run.time())));
         }
         let fetch = || values::fetch(model, frames.as_mut(), run.frames() - 1);
         let last = has_all_frames(&run, &task.problem).then(fetch).transpose()?;
         let (checkpoints, stores_frames) =
             (&args.checkpoints, outputs::store_folder(args).is_some());
-        Ok(Self { checkpoints, task, model, run, stores_frames, frames, last, seconds })
+        Ok(Self {
+            checkpoints,
+            task,
+            identity,
+            model,
+            run,
+            stores_frames,
+            frames,
+            last,
+            seconds,
+            earlier_work,
+        })
     }
 
-    pub fn finish(&mut self, interrupt: &Interrupt) -> Result<()> {
+    pub(super) fn finish(&mut self, interrupt: &Interrupt) -> Result<()> {
         let problem = &self.task.problem;
         let mut progress = Progress::new(fraction_done(&self.run, problem));
+        self.take_frames()?;
         self.save()?;
         let mut saved_at = Instant::now();
         while !self.run.is_done() {
             self.advance()?;
+            self.take_frames()?;
             progress.show(fraction_done(&self.run, problem), || status(&self.run));
             // Each rank has its own signals and its own clock.
             let is_due = saved_at.elapsed() >= self.checkpoints.checkpoint_every;
@@ -88,6 +113,19 @@ impl<'a> March<'a> {
         }
         // If the result then cannot be written, resuming writes it without another step.
         self.save()
+    }
+
+    /// Stores the frames that the run has reached, as a checkpoint must come after them.
+    fn take_frames(&mut self) -> Result<()> {
+        let times = self.task.problem.save_times();
+        while times.get(self.run.frames()).is_some_and(|&time| time <= self.run.time()) {
+            self.advance()?;
+        }
+        Ok(())
+    }
+
+    fn work(&self) -> Counts {
+        Counts::of(&self.run.report().work).combined(&self.earlier_work, u64::saturating_add)
     }
 
     fn advance(&mut self) -> Result<()> {
@@ -110,13 +148,13 @@ impl<'a> March<'a> {
         let Some(path) = &self.checkpoints.checkpoint else { return Ok(()) };
         let checksum = self.frames.as_ref().map_or(Ok(0), Frames::sync);
         let checksum = checksum.map_err(|it| it.in_file(&checkpoint::frames_path(path)).into());
-        let header = Header {
-            problem: self.task.identity(),
+        let progress = checkpoint::Progress {
+            work: self.work(),
             frames: self.run.frames(),
             frames_checksum: agree(self.task.team(), checksum)?,
             seconds: self.seconds,
         };
-        checkpoint::write(path, self.model, header, self.run.snapshot())
+        checkpoint::write(path, &self.identity, (self.model, &self.run), progress)
     }
 
     fn stop(&self) -> Result<()> {
@@ -130,17 +168,19 @@ impl<'a> March<'a> {
         })
     }
 
-    pub fn frames(&mut self) -> Option<&mut Frames> {
+    pub(super) fn frames(&mut self) -> Option<&mut Frames> {
         self.frames.as_mut()
     }
 
-    pub fn into_outcome(self) -> Outcome {
+    pub(super) fn into_outcome(self) -> Outcome {
+        let work = self.work();
         let last =
             self.last.expect("a finished run has given all its frames, and has at least one");
         let names = self.model.fields().map(|(name, _)| name.to_owned());
         let fields = names.zip(self.model.deviations(&last)).collect();
         Outcome {
             report: self.run.report(),
+            work,
             seconds: self.seconds,
             frames: self.frames,
             last,
@@ -153,11 +193,11 @@ fn has_all_frames(run: &Run<'_>, problem: &ProblemFile) -> bool {
     run.frames() == problem.save_times().len()
 }
 
-pub fn fraction_done(run: &Run<'_>, problem: &ProblemFile) -> f64 {
+pub(super) fn fraction_done(run: &Run<'_>, problem: &ProblemFile) -> f64 {
     let (start, end) = problem.interval().into_inner();
     (run.time() - start) / (end - start)
 }
 
-pub fn status(run: &Run<'_>) -> String {
+pub(super) fn status(run: &Run<'_>) -> String {
     format!("t = {}, step {:.1e}", number(run.time()), run.step_size())
 }

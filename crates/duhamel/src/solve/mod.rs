@@ -1,7 +1,9 @@
 //! `duhamel solve`: from a problem file to frames, pictures and a report.
 
 mod checkpoint;
+mod identity;
 mod march;
+mod memory;
 mod outputs;
 mod source;
 mod summary;
@@ -18,21 +20,21 @@ use self::outputs::Outputs;
 use self::task::Task;
 use crate::cli::SolveArgs;
 use crate::failure::Result;
-use crate::ranks::{self, agree, on_first};
+use crate::ranks::{agree, on_first};
 use crate::signals::Interrupt;
 
-pub fn run(args: &SolveArgs, team: &Team) -> Result<()> {
+pub(crate) fn run(args: &SolveArgs, team: &Team) -> Result<()> {
     let outputs = on_first(team, || Outputs::checked(args))?;
     let task = agree(team, Task::read(args, team))?;
-    ranks::check_same(team, task.identity().concat().as_bytes())?;
-    let saved = checkpoint::to_resume(&args.checkpoints, &task)?;
-    let stored = saved.as_ref().map_or(0, |saved| saved.header().frames);
+    let identity = task.identity()?;
+    let saved = checkpoint::to_resume(&args.checkpoints, team, &identity)?;
+    let stored = saved.as_ref().map_or(0, |saved| saved.progress().frames);
     on_first(team, || outputs::check_room(args, &task.problem, stored))?;
     outputs.iter().for_each(|outputs| outputs.advise(&task.problem));
 
     let started = Instant::now();
     let model = task.problem.discretize().map_err(|error| task.explain(&error))?;
-    let mut march = March::begin(args, &task, &model, saved, started)?;
+    let mut march = March::begin(args, (&task, identity), &model, saved, started)?;
     let interrupt = Interrupt::watch();
     if let Err(failure) = march.finish(&interrupt) {
         return Err(match outputs {

@@ -2,24 +2,25 @@
 
 use std::path::{self, Path, PathBuf};
 
-use duhamel_io::{FrameLayout, Frames, FramesFormat, check_writable, folder_of, limits};
+use duhamel_io::internal::{FramesFormat, check_disk, check_writable, folder_of, remove_leftovers};
+use duhamel_io::{FrameLayout, Frames};
 use duhamel_model::{Model, ProblemFile};
 
-use super::checkpoint::{self, Header};
+use super::checkpoint::{self, Progress};
 use super::task::{self, Task};
 use crate::cli::SolveArgs;
 use crate::failure::{Failure, Result};
 use crate::plot;
 use crate::terminal::{self, counted};
 
-pub struct Outputs {
+pub(super) struct Outputs {
     out: Option<PathBuf>,
     plot: Option<PathBuf>,
 }
 
 impl Outputs {
     /// Finds out before the run whether its results can be written.
-    pub fn checked(args: &SolveArgs) -> Result<Self> {
+    pub(super) fn checked(args: &SolveArgs) -> Result<Self> {
         args.out.as_deref().map(Frames::check_writable).transpose()?;
         args.plot.as_deref().map(plot::Format::of).transpose()?;
         let place = |path: &Path| path.canonicalize().or_else(|_| path::absolute(path)).ok();
@@ -40,7 +41,7 @@ impl Outputs {
     }
 
     /// Says before the run if the picture will show less than might be expected.
-    pub fn advise(&self, problem: &ProblemFile) {
+    pub(super) fn advise(&self, problem: &ProblemFile) {
         let Some(plot) = &self.plot else { return };
         if task::lacks_history(problem, plot) {
             terminal::tell(
@@ -55,7 +56,7 @@ impl Outputs {
         }
     }
 
-    pub fn write(&self, task: &Task, frames: &mut Frames) -> Result<()> {
+    pub(super) fn write(&self, task: &Task, frames: &mut Frames) -> Result<()> {
         if let Some(out) = &self.out {
             frames.write(out)?;
         }
@@ -68,7 +69,12 @@ impl Outputs {
     }
 
     /// Keeps the frames of a run that ended early, under names that no whole result has.
-    pub fn salvage(&self, failure: Failure, task: &Task, frames: Option<&mut Frames>) -> Failure {
+    pub(super) fn salvage(
+        &self,
+        failure: Failure,
+        task: &Task,
+        frames: Option<&mut Frames>,
+    ) -> Failure {
         let rename = |path: &PathBuf| {
             let extension = path.extension().unwrap_or_default().to_string_lossy();
             path.with_extension(format!("partial.{extension}"))
@@ -92,19 +98,19 @@ impl Outputs {
 }
 
 /// Such as `u.npz and u.png`.
-pub fn names(out: &Option<PathBuf>, plot: &Option<PathBuf>) -> Option<String> {
+pub(super) fn names(out: &Option<PathBuf>, plot: &Option<PathBuf>) -> Option<String> {
     let names = [out, plot].into_iter().flatten().map(|path| path.display().to_string());
     names.reduce(|first, second| format!("{first} and {second}"))
 }
 
 /// Where frames stream to, unless nothing will need them.
-pub fn store_folder(args: &SolveArgs) -> Option<PathBuf> {
+pub(super) fn store_folder(args: &SolveArgs) -> Option<PathBuf> {
     let beside = [&args.checkpoints.checkpoint, &args.out, &args.plot].into_iter().flatten().next();
     beside.map(|path| folder_of(path).to_owned()).or_else(|| args.verify.then(std::env::temp_dir))
 }
 
 /// Refuses a run whose frames cannot fit on the disk, beyond those that are `stored` already.
-pub fn check_room(args: &SolveArgs, problem: &ProblemFile, stored: usize) -> Result<()> {
+pub(super) fn check_room(args: &SolveArgs, problem: &ProblemFile, stored: usize) -> Result<()> {
     /// Less than most numbers take as text.
     const CSV_CELL: f64 = 12.0;
     let Some(folder) = store_folder(args) else { return Ok(()) };
@@ -120,22 +126,22 @@ pub fn check_room(args: &SolveArgs, problem: &ProblemFile, stored: usize) -> Res
         if folder_of(out) == folder {
             bytes += result;
         } else {
-            limits::check_disk(&what, result, folder_of(out))?;
+            check_disk(&what, result, folder_of(out))?;
         }
     }
-    Ok(limits::check_disk(&what, bytes, &folder)?)
+    Ok(check_disk(&what, bytes, &folder)?)
 }
 
 /// The store that frames stream to, unless nothing will need them.
-pub fn open_frames(
+pub(super) fn open_frames(
     args: &SolveArgs,
     model: &Model,
-    resumed: Option<&Header>,
+    resumed: Option<&Progress>,
 ) -> Result<Option<Frames>> {
     let Some(folder) = store_folder(args) else { return Ok(None) };
     let layout = layout(model);
     let (stored, checksum) =
-        resumed.map_or((0, 0), |header| (header.frames, header.frames_checksum));
+        resumed.map_or((0, 0), |progress| (progress.frames, progress.frames_checksum));
     let Some(checkpoint) = &args.checkpoints.checkpoint else {
         return Ok(Some(Frames::temporary(layout, &folder)?));
     };
@@ -144,7 +150,7 @@ pub fn open_frames(
     }
     let frames = Frames::open(layout, &checkpoint::frames_path(checkpoint), stored, checksum)?;
     // The lock on the frames shows that no other run is writing this checkpoint.
-    duhamel_io::remove_leftovers(checkpoint);
+    remove_leftovers(checkpoint);
     Ok(Some(frames))
 }
 
@@ -153,5 +159,8 @@ fn layout(model: &Model) -> FrameLayout {
     let axes = grid.axes().fold(FrameLayout::default(), |layout, (direction, _)| {
         layout.with_axis(direction.name(), &grid.coordinates(direction))
     });
-    model.fields().fold(axes, |layout, (name, complex)| layout.with_field(name, complex))
+    model.fields().fold(axes, |layout, (name, is_complex)| match is_complex {
+        true => layout.with_complex_field(name),
+        false => layout.with_real_field(name),
+    })
 }

@@ -6,6 +6,8 @@
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
+use duhamel_io::internal::{parse_number, read_text};
+
 use crate::examples;
 use crate::failure::{Failure, Result};
 use crate::terminal;
@@ -13,7 +15,7 @@ use crate::terminal;
 /// The largest problem file, in bytes.
 const MAX_SIZE: u64 = 4_000_000;
 
-pub struct Source {
+pub(super) struct Source {
     path: PathBuf,
     typed: String,
     /// Without the comments, which may be in any code page.
@@ -22,29 +24,29 @@ pub struct Source {
     origins: Vec<usize>,
 }
 
+/// The strict TOML that the text of a problem file stands for.
+pub(super) fn strict(typed: &str) -> String {
+    Source::new(Path::new(""), typed).strict
+}
+
+fn unreadable(path: &Path, failure: Failure) -> Failure {
+    let Some((name, _)) = examples::find(path).filter(|_| !path.exists()) else { return failure };
+    failure.and(format!(
+        "help: `duhamel examples {name} > {name}.toml` writes the example of that name"
+    ))
+}
+
 impl Source {
-    pub fn read(path: &Path) -> Result<Self> {
-        let typed =
-            duhamel_io::read_text(path, MAX_SIZE).map_err(|error| {
-                match examples::find(
-            path,
-        )
-        .filter(|_| !path.exists())
-        {
-            Some((name, _)) => Failure::from(error).and(format!(
-                "help: `duhamel examples {name} > {name}.toml` writes the example of that name"
-            )),
-            None => error.into(),
-        }
-            })?;
-        let mut source = Self {
-            path: path.into(),
-            typed: String::new(),
-            strict: String::new(),
-            origins: Vec::new(),
-        };
-        source.mend(&typed);
-        source.typed = typed;
+    fn new(path: &Path, typed: &str) -> Self {
+        let (strict, origins) = Default::default();
+        let mut source = Self { path: path.into(), typed: typed.into(), strict, origins };
+        source.mend(typed);
+        source
+    }
+
+    pub(super) fn read(path: &Path) -> Result<Self> {
+        let typed = read_text(path, MAX_SIZE).map_err(|error| unreadable(path, error.into()))?;
+        let source = Self::new(path, &typed);
         match source.strict.find(char::REPLACEMENT_CHARACTER) {
             None => Ok(source),
             Some(at) => {
@@ -57,12 +59,12 @@ impl Source {
         }
     }
 
-    pub fn path(&self) -> &Path {
+    pub(super) fn path(&self) -> &Path {
         &self.path
     }
 
     /// The comment on the first line, or else the name of the file.
-    pub fn title(&self) -> String {
+    pub(super) fn title(&self) -> String {
         let comment = self.typed.lines().next().filter(|line| line.starts_with('#'));
         let comment = comment.map(|line| line.trim_matches(['#', ' ', '\t']));
         let is_legible = |text: &&str| {
@@ -73,7 +75,7 @@ impl Source {
     }
 
     /// The cure for a fault at this byte of [`toml`](Self::toml), if it comes of a common habit.
-    pub fn advice(&self, at: usize) -> Option<&'static str> {
+    pub(super) fn advice(&self, at: usize) -> Option<&'static str> {
         let (before, after) = self.strict.as_bytes().split_at_checked(at)?;
         match (before, after) {
             ([.., b'0'..=b'9'], [b',', b'0'..=b'9', ..]) => {
@@ -91,12 +93,16 @@ impl Source {
         }
     }
 
-    pub fn toml(&self) -> &str {
+    pub(super) fn typed(&self) -> &str {
+        &self.typed
+    }
+
+    pub(super) fn toml(&self) -> &str {
         &self.strict
     }
 
     /// The `message`, with the place in the file that a `span` of [`toml`](Self::toml) comes from.
-    pub fn point_at(&self, span: Range<usize>, message: &str) -> String {
+    pub(super) fn point_at(&self, span: Range<usize>, message: &str) -> String {
         let origin =
             |at: usize| self.origins.get(at).copied().unwrap_or(self.typed.trim_end().len());
         terminal::snippet(&self.path, &self.typed, origin(span.start)..origin(span.end), message)
@@ -134,7 +140,7 @@ impl Source {
                 whole.ends_with(is_digit) && fraction.starts_with(is_digit)
             });
         let is_numeric = !word.contains(|c: char| c.is_alphabetic() && !"eEdD".contains(c));
-        match duhamel_io::parse_number(word).filter(|_| is_numeric && !is_strict) {
+        match parse_number(word).filter(|_| is_numeric && !is_strict) {
             Some(number) => self.substitute(at, &format!("{:?}", number.re)),
             None => self.quote_keys(at, word),
         }

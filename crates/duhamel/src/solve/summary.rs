@@ -1,9 +1,12 @@
 //! What `duhamel solve` says when it is done.
 
+use std::collections::BTreeMap;
+
 use duhamel_integrate::Work;
 use duhamel_linalg::{Reduction, Team};
 use duhamel_model::Deviation;
 use duhamel_pde::Values;
+use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::march::Outcome;
@@ -11,17 +14,47 @@ use super::outputs;
 use super::verify::{Estimate, Verdict};
 use crate::cli::SolveArgs;
 use crate::failure::Result;
-use crate::ranks;
+use crate::ranks::Usage;
 use crate::terminal::{self, complex, counted, duration, number, table};
 
+/// Counts of work, under their keys in the JSON report.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub(super) struct Counts(BTreeMap<String, u64>);
+
+impl Counts {
+    pub(super) fn of(work: &Work) -> Self {
+        let counts = [
+            ("steps", work.steps),
+            ("rejected", work.rejected),
+            ("rate_calls", work.rate_calls),
+            ("jacobians", work.jacobians),
+            ("phi_calls", work.phi_calls),
+            ("products", work.products),
+            ("solves", work.solves),
+            ("factorizations", work.factorizations),
+            ("transforms", work.transforms),
+        ];
+        Self(counts.map(|(key, count)| (key.into(), count)).into())
+    }
+
+    /// Each count, put through `combine` with its like in `other`.
+    pub(super) fn combined(mut self, other: &Self, combine: fn(u64, u64) -> u64) -> Self {
+        self.0.iter_mut().for_each(|(key, count)| *count = combine(*count, other.count(key)));
+        self
+    }
+
+    fn count(&self, key: &str) -> u64 {
+        self.0.get(key).copied().unwrap_or(0)
+    }
+}
+
 /// Tells what was chosen, what it cost and where the output went.
-pub fn tell(args: &SolveArgs, outcome: &Outcome) {
+pub(super) fn tell(args: &SolveArgs, outcome: &Outcome) {
     if args.common.json {
         return;
     }
-    let Outcome { report, seconds, frames, .. } = outcome;
-    let Work { steps, rejected, rate_calls, phi_calls, products, solves, transforms, .. } =
-        report.work;
+    let Outcome { report, work, seconds, frames, .. } = outcome;
+    let [steps, rejected] = ["steps", "rejected"].map(|key| work.count(key));
     let switch = report
         .switched_from
         .as_ref()
@@ -36,16 +69,16 @@ pub fn tell(args: &SolveArgs, outcome: &Outcome) {
         duration(*seconds),
     ));
     let counts = [
-        (rate_calls, "rate call"),
-        (phi_calls, "φ call"),
-        (products, "product"),
-        (solves, "solve"),
-        (transforms, "transform"),
+        ("rate_calls", "rate call"),
+        ("phi_calls", "φ call"),
+        ("products", "product"),
+        ("solves", "solve"),
+        ("transforms", "transform"),
     ];
     let counts: Vec<_> = counts
         .into_iter()
-        .filter(|&(count, _)| count > 0)
-        .map(|(count, noun)| counted(count, noun))
+        .filter(|(key, _)| work.count(key) > 0)
+        .map(|(key, noun)| counted(work.count(key), noun))
         .collect();
     if !counts.is_empty() {
         terminal::tell(&format!("Work: {}.", counts.join(", ")));
@@ -61,18 +94,15 @@ pub fn tell(args: &SolveArgs, outcome: &Outcome) {
 }
 
 /// Prints the results: the JSON report, or tables of the last frame and of its errors.
-pub fn print(
+pub(super) fn print(
     args: &SolveArgs,
     team: &Team,
     outcome: &Outcome,
     verdict: Option<&Verdict>,
 ) -> Result<()> {
     if args.common.json {
-        let mut json = report(outcome, verdict);
-        if args.common.mpi {
-            json["mpi"] = ranks::report(team);
-        }
-        return terminal::print_json(&json);
+        let usage = Usage::of(team, args.common.mpi);
+        return terminal::print_json(&usage.add_to(report(outcome, verdict)));
     }
     if args.out.is_none() {
         terminal::print(&format!("\n{}", last_frame(team, outcome)))?;
@@ -130,21 +160,10 @@ fn error_rows(outcome: &Outcome, verdict: Option<&Verdict>) -> Vec<Vec<String>> 
 }
 
 fn report(outcome: &Outcome, verdict: Option<&Verdict>) -> Value {
-    let (report, work) = (&outcome.report, &outcome.report.work);
-    let mut json = json!({
-        "seconds": outcome.seconds,
-        "method": report.method,
-        "engine": report.engine.map_or("none", |engine| engine.name()),
-        "steps": work.steps,
-        "rejected": work.rejected,
-        "rate_calls": work.rate_calls,
-        "phi_calls": work.phi_calls,
-        "products": work.products,
-        "solves": work.solves,
-        "transforms": work.transforms,
-        "jacobians": work.jacobians,
-        "factorizations": work.factorizations,
-    });
+    let (report, mut json) = (&outcome.report, json!(outcome.work));
+    json["seconds"] = outcome.seconds.into();
+    json["method"] = report.method.as_str().into();
+    json["engine"] = report.engine.map_or("none", |engine| engine.name()).into();
     if let Some((method, time)) = &report.switched_from {
         json["switched_from"] = json!({ "method": method, "time": time });
     }

@@ -1,24 +1,29 @@
 //! The problem as the file, the flags and the data files define it together.
 
-use duhamel_io::{folder_of, limits};
+use duhamel_io::internal::folder_of;
 use duhamel_linalg::Team;
 use duhamel_model::{Error, Location, ProblemFile};
 
+use super::identity::{self, Identity};
 use super::source::Source;
-use super::values;
+use super::{memory, values};
 use crate::cli::{Overrides, SolveArgs};
 use crate::failure::{Failure, Result};
-use crate::{plot, terminal};
+use crate::{plot, ranks};
 
-/// About how many vectors of the size of the state a run holds, with its operators and tables.
-const VECTORS_PER_RUN: f64 = 24.0;
-
-pub struct Task {
+pub(super) struct Task {
     pub problem: ProblemFile,
     source: Source,
     overrides: Vec<Override>,
-    /// A line for each data file, with a checksum of its numbers.
-    data: Vec<String>,
+    data: Vec<Data>,
+}
+
+/// A file of initial values.
+struct Data {
+    name: String,
+    is_complex: bool,
+    /// That of this rank's points.
+    checksum: u32,
 }
 
 struct Override {
@@ -30,7 +35,7 @@ struct Override {
 
 impl Task {
     /// The problem as this rank of the `team` sees it.
-    pub fn read(args: &SolveArgs, team: &Team) -> Result<Self> {
+    pub(super) fn read(args: &SolveArgs, team: &Team) -> Result<Self> {
         if args.verify && !team.is_alone() {
             return Err(Failure::input("--verify works on one rank only")
                 .and("help: compare with a run at a tighter --rtol, or on a finer grid"));
@@ -49,58 +54,53 @@ impl Task {
         }
         let problem = problem.distributed(team).map_err(|it| explain(&source, &overrides, &it))?;
         let mut task = Self { problem, source, overrides, data: Vec::new() };
-        // Verification holds a run on this grid beside one on a grid twice as fine.
-        let grids = if args.verify { 1 + (1 << task.problem.grid().shape().len()) } else { 1 };
-        task.check_memory(grids)?;
+        memory::check_grid(args, &task)?;
         task.load_data()?;
         Ok(task)
     }
 
-    fn check_memory(&self, grids: u32) -> Result<()> {
-        let (grid, fields) = (self.problem.grid(), self.problem.field_names().len());
-        let points = grid.own_points().len();
-        let bytes = 8.0 * VECTORS_PER_RUN * points as f64 * fields as f64 * f64::from(grids);
-        let check = if grids > 1 { ", with --verify," } else { "" };
-        let what = format!("a run on a grid of {} points{check}", terminal::shape(&grid.shape()));
-        Ok(limits::check_memory(&what, bytes).map_err(|error| error.in_file(self.source.path()))?)
-    }
-
     fn load_data(&mut self) -> Result<()> {
-        let points = self.problem.grid().own_points();
+        let grid = self.problem.grid().clone();
         let loaded = self.problem.load_files(|name| {
             let path = folder_of(self.source.path()).join(name);
-            let (shape, values, checksum) =
-                values::load(path.strip_prefix(".").unwrap_or(&path), points.clone())
-                    .map_err(|failure| failure.to_string())?;
-            self.data.push(format!("the numbers in {name} have the checksum {checksum:08x}"));
+            let (shape, values) = values::load(path.strip_prefix(".").unwrap_or(&path), &grid)
+                .map_err(|failure| failure.to_string())?;
+            let checksum = identity::checksum(grid.own_points(), &values);
+            self.data.push(Data {
+                name: name.into(),
+                is_complex: values.as_real().is_none(),
+                checksum,
+            });
             Ok((shape, values))
         });
         loaded.map_err(|error| self.explain(&error))
     }
 
-    pub fn team(&self) -> &Team {
+    pub(super) fn team(&self) -> &Team {
         self.problem.grid().team()
     }
 
-    pub fn title(&self) -> String {
+    pub(super) fn title(&self) -> String {
         self.source.title()
     }
 
-    /// All that defines the run, a fact to a line. Comments and indentation do not count.
-    pub fn identity(&self) -> Vec<String> {
-        let lines = self.source.toml().lines().map(str::trim).filter(|line| !line.is_empty());
-        let settings =
-            self.overrides.iter().map(|Override { key, value, .. }| format!("{key}={value}"));
-        lines.map(String::from).chain(settings).chain(self.data.iter().cloned()).collect()
+    /// All that defines the run. This is collective, and refuses ranks that have read different things.
+    pub(super) fn identity(&self) -> Result<Identity> {
+        let (problem, overrides) = (self.source.typed().to_owned(), self.overrides.iter());
+        let settings: Vec<_> = overrides.map(|it| (it.key.clone(), it.value.clone())).collect();
+        let kinds: Vec<_> = self.data.iter().map(|data| data.is_complex).collect();
+        ranks::check_same(self.team(), format!("{problem}{settings:?}{kinds:?}").as_bytes())?;
+        let data = self.data.iter().map(|data| (data.name.clone(), data.checksum)).collect();
+        Ok(Identity { problem, settings, data }.completed(self.team()))
     }
 
-    pub fn explain(&self, error: &Error) -> Failure {
+    pub(super) fn explain(&self, error: &Error) -> Failure {
         explain(&self.source, &self.overrides, error)
     }
 }
 
 /// Whether the picture at `plot` would show a history of which only the two ends are saved.
-pub fn lacks_history(problem: &ProblemFile, plot: &std::path::Path) -> bool {
+pub(super) fn lacks_history(problem: &ProblemFile, plot: &std::path::Path) -> bool {
     let (start, end) = problem.interval().into_inner();
     let axes = problem.grid().shape().len();
     problem.save_times() == [start, end]

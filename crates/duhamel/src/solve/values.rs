@@ -5,10 +5,10 @@
 use std::ops::Range;
 use std::path::Path;
 
-use duhamel_io::{Array, Frames, Sink};
+use duhamel_io::Frames;
 use duhamel_linalg::{C64, Scalar, Team};
 use duhamel_model::{Frame, Model};
-use duhamel_pde::Values;
+use duhamel_pde::{Grid, Values};
 
 use crate::failure::Result;
 use crate::{input, ranks};
@@ -27,49 +27,59 @@ fn from_parts(parts: Vec<f64>, is_complex: bool) -> Values {
     }
 }
 
-/// The shape of the array in a file, its values at these `points`, and a checksum of all of them.
-pub fn load(path: &Path, points: Range<usize>) -> Result<(Vec<usize>, Values, u32)> {
-    let (mut shape, mut kept, mut is_complex) = (Vec::new(), Vec::new(), false);
-    let (mut checksum, mut before, mut finite) = (crc32fast::Hasher::new(), 0, Ok(()));
-    Array::read_in_portions(path, &mut |whole, portion| {
-        (shape, is_complex) = (whole.into(), portion.is_complex());
-        if finite.is_ok() {
-            finite = input::check_finite(path, before, portion);
-        }
-        portion.parts().iter().for_each(|part| checksum.update(&part.to_le_bytes()));
-        let place =
-            |at: usize| at.saturating_sub(before).min(portion.len()) << u8::from(is_complex);
-        kept.extend_from_slice(&portion.parts()[place(points.start)..place(points.end)]);
-        before += portion.len();
-    })?;
-    finite.map(|()| (shape, from_parts(kept, is_complex), checksum.finalize()))
+/// The shape of the array in a file, and its values at this rank's points of the `grid`.
+pub(super) fn load(path: &Path, grid: &Grid) -> Result<(Vec<usize>, Values)> {
+    let (shape, values) = input::read_array(path, grid.team(), |_| grid.own_points())?;
+    let values = match values {
+        duhamel_io::Values::Real(values) => Values::Real(values),
+        duhamel_io::Values::Complex(values) => Values::Complex(values),
+    };
+    Ok((shape, values))
 }
 
-pub fn store(team: &Team, frames: Option<&mut Frames>, frame: &Frame) -> Result<()> {
-    let mut gather = |sink: Sink| frame.fields.iter().for_each(|it| team.gather(parts(it), sink));
+/// Shows the numbers of a frame to `visit` on the first rank, field after field, in portions.
+pub(super) fn gather(team: &Team, frame: &Frame, visit: &mut dyn FnMut(&[f64])) {
+    frame.fields.iter().for_each(|field| team.gather(parts(field), &mut *visit));
+}
+
+/// The frame whose numbers `fill`(field, points, room) gives on the first rank, in order.
+pub(super) fn scatter(
+    model: &Model,
+    time: f64,
+    mut fill: impl FnMut(usize, Range<usize>, &mut [f64]) -> Result<()>,
+) -> Result<Frame> {
+    let (grid, mut fields) = (model.problem().grid(), Vec::new());
+    for (field, (_, is_complex)) in model.fields().enumerate() {
+        let reals = 1 + usize::from(is_complex);
+        let (mut own, mut next, mut read) = (vec![0.0; grid.own_points().len() * reals], 0, Ok(()));
+        grid.team().scatter(&mut own, |portion| {
+            let points = next..next + portion.len() / reals;
+            next = points.end;
+            if read.is_ok() {
+                read = fill(field, points, portion);
+            }
+        });
+        ranks::agree(grid.team(), read)?;
+        fields.push(from_parts(own, is_complex));
+    }
+    Ok(Frame::new(time, fields))
+}
+
+pub(super) fn store(team: &Team, frames: Option<&mut Frames>, frame: &Frame) -> Result<()> {
     match frames {
-        Some(frames) => frames.push_in_portions(frame.time, &mut gather)?,
-        None => gather(&mut |_| ()),
+        Some(frames) => {
+            frames.push_in_portions(frame.time, |append| gather(team, frame, append))?
+        }
+        None => gather(team, frame, &mut |_| ()),
     }
     Ok(())
 }
 
 /// The frame of this `index`, which must have been stored.
-pub fn fetch(model: &Model, mut frames: Option<&mut Frames>, index: usize) -> Result<Frame> {
-    let (grid, mut fields) = (model.problem().grid(), Vec::new());
-    for (field, (_, is_complex)) in model.fields().enumerate() {
-        let reals = 1 + usize::from(is_complex);
-        let (mut own, mut next, mut read) = (vec![0.0; grid.own_points().len() * reals], 0, Ok(()));
-        grid.team().scatter(&mut own, &mut |portion| {
-            let points = next..next + portion.len() / reals;
-            next = points.end;
-            if let (Some(frames), Ok(())) = (&mut frames, &read) {
-                let values = frames.read_points(index, field, points);
-                read = values.map(|values| portion.copy_from_slice(values.parts()));
-            }
-        });
-        ranks::agree(grid.team(), read.map_err(Into::into))?;
-        fields.push(from_parts(own, is_complex));
-    }
-    Ok(Frame::new(model.problem().save_times()[index], fields))
+pub(super) fn fetch(model: &Model, mut frames: Option<&mut Frames>, index: usize) -> Result<Frame> {
+    scatter(model, model.problem().save_times()[index], |field, points, room| {
+        let frames = frames.as_mut().expect("the store is with the first rank");
+        room.copy_from_slice(frames.read_points(index, field, points)?.parts());
+        Ok(())
+    })
 }

@@ -14,21 +14,21 @@ use crate::terminal::Progress;
 const TIGHTER: f64 = 0.01;
 
 /// The estimated errors of each field.
-pub struct Verdict {
+pub(super) struct Verdict {
     pub time: Vec<Estimate>,
     /// A system with no grid has none.
     pub space: Option<Vec<Estimate>>,
 }
 
 #[derive(Clone, Copy, Default)]
-pub struct Estimate {
+pub(super) struct Estimate {
     /// In the last frame, relative to its 2-norm.
     pub relative: f64,
     /// The largest at any point of any frame.
     pub max: f64,
 }
 
-pub fn run(
+pub(super) fn run(
     task: &Task,
     report: &Report,
     frames: &mut Frames,

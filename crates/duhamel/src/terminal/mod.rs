@@ -10,25 +10,25 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use clap::builder::styling::AnsiColor;
 
-pub use self::numbers::{complex, counted, duration, number, shape};
-pub use self::progress::Progress;
-pub use self::snippet::snippet;
-pub use self::table::table;
+pub(crate) use self::numbers::{complex, counted, duration, number, shape};
+pub(crate) use self::progress::Progress;
+pub(crate) use self::snippet::snippet;
+pub(crate) use self::table::table;
 use crate::failure::{Failure, Result};
 
 static IS_SILENT: AtomicBool = AtomicBool::new(false);
 
 /// Shows nothing from now on, as another process speaks for this one.
-pub fn fall_silent() {
+pub(crate) fn fall_silent() {
     IS_SILENT.store(true, Ordering::Relaxed);
 }
 
-pub fn is_silent() -> bool {
+pub(crate) fn is_silent() -> bool {
     IS_SILENT.load(Ordering::Relaxed)
 }
 
 /// Writes to standard output. A reader that has seen enough, like `head`, is no failure.
-pub fn print(text: &str) -> Result<()> {
+pub(crate) fn print(text: &str) -> Result<()> {
     if is_silent() {
         return Ok(());
     }
@@ -41,18 +41,18 @@ pub fn print(text: &str) -> Result<()> {
     }
 }
 
-pub fn print_json(report: &serde_json::Value) -> Result<()> {
+pub(crate) fn print_json(report: &serde_json::Value) -> Result<()> {
     print(&format!("{report}\n"))
 }
 
 /// Writes a line to standard error.
-pub fn tell(message: &str) {
+pub(crate) fn tell(message: &str) {
     if !is_silent() {
         writeln!(io::stderr(), "{}", printable(message)).ok();
     }
 }
 
-pub fn tell_error(message: &str) {
+pub(crate) fn tell_error(message: &str) {
     let style = AnsiColor::Red.on_default().bold();
     if !is_silent() {
         writeln!(anstream::stderr(), "{style}error:{style:#} {}", printable(message)).ok();

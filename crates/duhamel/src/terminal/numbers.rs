@@ -3,7 +3,7 @@
 use duhamel_linalg::C64;
 
 /// `x` to six significant digits, without trailing zeros.
-pub fn number(x: f64) -> String {
+pub(crate) fn number(x: f64) -> String {
     let rounded: f64 = format!("{x:.5e}").parse().unwrap_or(x);
     if rounded == 0.0 {
         "0".into()
@@ -14,7 +14,7 @@ pub fn number(x: f64) -> String {
     }
 }
 
-pub fn complex(z: C64) -> String {
+pub(crate) fn complex(z: C64) -> String {
     match (z.re, z.im) {
         (re, 0.0) => number(re),
         (0.0, im) => format!("{}i", number(im)),
@@ -22,7 +22,7 @@ pub fn complex(z: C64) -> String {
     }
 }
 
-pub fn duration(seconds: f64) -> String {
+pub(crate) fn duration(seconds: f64) -> String {
     let whole = seconds.round() as u64;
     match seconds {
         ..0.9995 => format!("{:.1} ms", seconds * 1e3),
@@ -33,12 +33,12 @@ pub fn duration(seconds: f64) -> String {
 }
 
 /// Such as `1 step` or `12 steps`.
-pub fn counted(count: u64, noun: &str) -> String {
+pub(crate) fn counted(count: u64, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 /// Such as `300 × 200`.
-pub fn shape(lengths: &[usize]) -> String {
+pub(crate) fn shape(lengths: &[usize]) -> String {
     let lengths: Vec<_> = lengths.iter().map(usize::to_string).collect();
     if lengths.is_empty() { "1".into() } else { lengths.join(" × ") }
 }

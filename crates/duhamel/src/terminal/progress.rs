@@ -11,7 +11,7 @@ const QUIET_START: Duration = Duration::from_millis(300);
 const REDRAW: Duration = Duration::from_millis(100);
 
 /// The bar is wiped when this is dropped.
-pub struct Progress {
+pub(crate) struct Progress {
     bar: ProgressBar,
     started: Instant,
     /// What a resumed run had done before it was `started`.
@@ -20,7 +20,7 @@ pub struct Progress {
 }
 
 impl Progress {
-    pub fn new(head_start: f64) -> Self {
+    pub(crate) fn new(head_start: f64) -> Self {
         let style = ProgressStyle::with_template("{bar:20.cyan/dim} {percent:>3}%  {wide_msg}")
             .expect("the template is valid");
         let bar = ProgressBar::new(TICKS).with_style(style).with_finish(ProgressFinish::AndClear);
@@ -28,7 +28,7 @@ impl Progress {
     }
 
     /// Shows that `fraction` of the work is done. It costs next to nothing between redraws.
-    pub fn show(&mut self, fraction: f64, status: impl FnOnce() -> String) {
+    pub(crate) fn show(&mut self, fraction: f64, status: impl FnOnce() -> String) {
         let elapsed = self.started.elapsed();
         if elapsed < self.next_draw || super::is_silent() {
             return;

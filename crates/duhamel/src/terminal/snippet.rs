@@ -9,7 +9,7 @@ use unicode_width::UnicodeWidthStr;
 const CONTEXT: usize = 50;
 
 /// The `message` with its file, line and column, and the line with the bytes of `span` underlined.
-pub fn snippet(path: &Path, text: &str, span: Range<usize>, message: &str) -> String {
+pub(crate) fn snippet(path: &Path, text: &str, span: Range<usize>, message: &str) -> String {
     let boundary =
         |offset: usize| (0..=offset.min(text.len())).rfind(|&k| text.is_char_boundary(k));
     let (head, tail) = text.split_at(boundary(span.start).unwrap_or(0));

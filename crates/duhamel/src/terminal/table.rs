@@ -1,7 +1,7 @@
 //! Aligned columns.
 
 /// The `rows`, a line each, with every column as wide as its widest cell.
-pub fn table(rows: &[Vec<String>]) -> String {
+pub(crate) fn table(rows: &[Vec<String>]) -> String {
     let width = |column: usize| {
         let cells = rows.iter().filter_map(|row| row.get(column));
         cells.map(|cell| cell.chars().count()).max().unwrap_or(0)

@@ -1,7 +1,7 @@
 use duhamel_io::Array;
 use duhamel_linalg::C64;
 
-use crate::session::Folder;
+use crate::folder::Folder;
 
 /// exp(tA) is the rotation [[cos t, sin t], [−sin t, cos t]].
 const ROTATION: &str = "%%MatrixMarket matrix coordinate real skew-symmetric\n2 2 1\n2 1 -1\n";

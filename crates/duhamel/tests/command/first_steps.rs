@@ -1,4 +1,4 @@
-use crate::session::Folder;
+use crate::folder::Folder;
 
 #[test]
 fn every_example_is_listed_and_printed_as_it_is_in_the_repository() {

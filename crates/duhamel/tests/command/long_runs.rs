@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use rustix::process::{Pid, Signal, kill_process};
 use rustix::pty::{self, OpenptFlags};
 
-use crate::session::{Folder, HEAT, Outcome};
+use crate::folder::{Folder, HEAT, Outcome};
 
 /// A forced, nonlinear problem that takes a few thousand adaptive steps.
 const FORCED: &str = r#"grid.x = { from = 0, to = 1, n = 16, boundary = "neumann" }
@@ -181,4 +181,14 @@ fn progress_is_shown_on_a_terminal_only() {
         "{shown}"
     );
     assert_eq!(piped.err, "");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_method_with_a_jacobian_is_refused_a_grid_that_a_leaner_one_could_take() {
+    let folder = Folder::with(&[("p.toml", HEAT)]);
+    let solve = "solve p.toml --threads 1 --method exprb43 --set grid.x.n=";
+    limited(&folder, "-v 1500000", &format!("{solve}9000000"))
+        .ends(2, &["a run on a grid", "memory"]);
+    limited(&folder, "-v 1500000", &format!("{solve}4000000")).ends(2, &["of exprb43", "memory"]);
 }

@@ -2,12 +2,12 @@
 
 mod expmv;
 mod first_steps;
+mod folder;
 #[cfg(unix)]
 mod long_runs;
 mod mistakes;
 mod mutation;
 mod pictures;
 mod ranks;
-mod session;
 mod solve;
 mod spellings;

@@ -1,4 +1,4 @@
-use crate::session::{Folder, HEAT};
+use crate::folder::{Folder, HEAT};
 
 /// Checks that `HEAT` with one change is refused with these `phrases`, and that nothing is written.
 #[track_caller]

@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use crate::session::{Folder, HEAT};
+use crate::folder::{Folder, HEAT};
 
 const SAMPLES: [&str; 4] = [
     HEAT,

@@ -1,6 +1,6 @@
 use tiny_skia::Pixmap;
 
-use crate::session::Folder;
+use crate::folder::Folder;
 
 /// A problem on the first `axes` of x, y and z, with a real and a complex field.
 fn problem(axes: usize, initial: &str) -> String {
@@ -89,4 +89,17 @@ fn ticks_are_round_at_any_magnitude() {
     }
     let decades = problem(0, "1").replace("save = 3", "save = [0, 1e-6, 1e-4, 1e-2, 1]");
     assert!(svg(&decades).contains(">1e−4</text>"));
+}
+
+#[test]
+fn a_spike_at_one_point_of_a_large_field_sets_the_scale() {
+    let axis = |name, n| {
+        format!("grid.{name} = {{ from = 0, to = {n}, n = {n}, boundary = 'periodic' }}\n")
+    };
+    for grid in [axis("x", 50_000), axis("x", 20_000) + &axis("y", 3)] {
+        let field = "fields.u = { rate = 0, initial = 'if(x == 17003, 800, 0)' }\ntime.end = 1";
+        let folder = Folder::with(&[("p.toml", &(grid + field))]);
+        folder.run("solve p.toml --set time.save=3 --plot u.svg").succeeds();
+        assert!(folder.text("u.svg").contains(">800<"));
+    }
 }

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use duhamel_io::Array;
 
-use crate::session::{Folder, HEAT, Outcome};
+use crate::folder::{Folder, HEAT, Outcome};
 
 const LINE: &str = r#"
 grid.scheme = "spectral"
@@ -19,10 +19,10 @@ const SQUARE: &str = r#"
 grid.x = { from = 0, to = 1, n = 17, boundary = "dirichlet" }
 grid.y = { from = 0, to = 1, n = 10, boundary = "neumann" }
 fields.u.rate = "0.1*laplace(u^2) + v - integral(u)"
-fields.u.initial = { file = "u.npy" }
+fields.u.initial = { file = "u.csv" }
 fields.u.boundary.x_min = { robin = [1, 1, "1 + y*t"] }
 fields.u.boundary.x_max = { dirichlet = 1 }
-fields.v = { rate = "0.1*laplace(v) - u*v", initial = "sin(pi*x)" }
+fields.v = { rate = "0.1*laplace(v) - u*v", initial.file = "u.mtx" }
 time = { end = 0.05, save = 3 }
 "#;
 
@@ -66,7 +66,8 @@ fn solutions_in_one_two_and_three_dimensions_agree_with_the_serial_ones() {
     for problem in [LINE, SQUARE, CUBE] {
         let folder = Folder::with(&[("p.toml", problem)]);
         let values: Vec<_> = (0..170).map(|k| 1.0 + 0.1 * f64::from(k).sin()).collect();
-        Array::new(vec![17, 10], values).unwrap().write(folder.path("u.npy")).unwrap();
+        let initial = Array::new(vec![17, 10], values).unwrap();
+        ["u.csv", "u.mtx"].iter().for_each(|name| initial.write(folder.path(name)).unwrap());
         let solve = "solve p.toml --rtol 1e-7 --atol 1e-7 --json --out";
         let serial = folder.run(&format!("{solve} serial.csv")).json();
         for ranks in 1..=3 {
@@ -108,13 +109,22 @@ fn actions_agree_with_the_serial_ones() {
         assert_close(&folder.array("shared.npy"), &folder.array("serial.npy"), 1e-8);
     }
     run(&folder, 2, "expmv a.mtx v.csv --engine contour").ends(1, &["on one process"]);
+
+    // Only the last rank reads this number.
+    let vector: Vec<_> = (0..40).map(|i| 1.0 / f64::from(39 - i)).collect();
+    Array::new(vec![40], vector).unwrap().write(folder.path("v.npy")).unwrap();
+    run(&folder, 3, "expmv a.mtx v.npy").ends(2, &["number 40 is inf", "on rank 2"]);
 }
 
 #[cfg(unix)]
 #[test]
 fn a_checkpoint_resumes_on_another_number_of_ranks() {
     let folder = Folder::with(&[("p.toml", CUBE)]);
-    let solve = "solve p.toml --step 0.0002";
+    let values: Vec<_> = (0..980).map(|k| 0.5 * f64::from(k * k).sin()).collect();
+    Array::new(vec![14, 14, 5], values).unwrap().write(folder.path("u.npy")).unwrap();
+    folder.write("p.toml", CUBE.replace(r#"initial = "0.5*noise(1)""#, "initial.file = 'u.npy'"));
+    // A multistep method keeps coefficients, whose order depends on the number of ranks.
+    let solve = "solve p.toml --step 0.0002 --method exp-ab4";
     folder.run(&format!("{solve} --out whole.csv")).succeeds();
     // The last rank gets a signal as soon as a step has been saved, or saved anew.
     folder.write(
@@ -127,11 +137,12 @@ fn a_checkpoint_resumes_on_another_number_of_ranks() {
         exec "$@""#,
     );
     let solve = format!("{solve} --out u.csv --checkpoint run.ckpt");
-    for (ranks, resume) in [(2, ""), (3, "--resume")] {
+    for (ranks, resume) in [(2, ""), (2, "--resume"), (3, "--resume")] {
         let args = format!(
             "-n {ranks} bash stopped.sh duhamel {solve} --checkpoint-every 0 {resume} --mpi"
         );
-        launch(&folder, &args).ends(130, &["Interrupted"]);
+        let outcome = launch(&folder, &args).ends(130, &["Interrupted"]);
+        assert_eq!(outcome.err.contains("not to the last digit"), ranks == 3);
     }
     folder
         .run(&format!("{solve} --resume"))

@@ -1,6 +1,6 @@
 use std::f64::consts::PI;
 
-use crate::session::{Folder, HEAT};
+use crate::folder::{Folder, HEAT};
 
 /// The rate at which sin x decays under the second difference on `n` cells of [0, π].
 fn decay_rate(n: usize) -> f64 {

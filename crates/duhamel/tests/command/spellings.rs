@@ -1,6 +1,6 @@
 //! Problem files as people type and save them.
 
-use crate::session::Folder;
+use crate::folder::Folder;
 
 const CLEAN: &str = r#"# Größe
 [grid]

@@ -6,7 +6,7 @@ use tiny_skia::{Path, PathBuilder};
 use ttf_parser::{Face, GlyphId, OutlineBuilder};
 
 /// How far the baseline lies below the middle of a digit, as a share of the font size.
-pub const BASELINE: f32 = 0.36;
+pub(super) const BASELINE: f32 = 0.36;
 
 static FACE: LazyLock<Face<'static>> =
     LazyLock::new(|| Face::parse(dejavu::sans::regular(), 0).expect("the built-in font is valid"));
@@ -20,12 +20,12 @@ fn glyphs(text: &str) -> impl Iterator<Item = (GlyphId, f32)> {
     })
 }
 
-pub fn text_width(text: &str, size: f32) -> f32 {
+pub(crate) fn text_width(text: &str, size: f32) -> f32 {
     size * glyphs(text).map(|(_, width)| width).sum::<f32>()
 }
 
 /// The outline of `text`, whose baseline starts at `origin`.
-pub fn outline(text: &str, origin: super::Point, size: f32) -> Option<Path> {
+pub(super) fn outline(text: &str, origin: super::Point, size: f32) -> Option<Path> {
     let scale = size / f32::from(FACE.units_per_em());
     let mut pen = Pen { path: PathBuilder::new(), origin, scale };
     for (glyph, width) in glyphs(text) {

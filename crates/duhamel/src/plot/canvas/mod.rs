@@ -6,17 +6,17 @@ mod svg;
 
 use tiny_skia::{ColorU8, Pixmap};
 
-pub use self::font::text_width;
-pub use self::raster::Raster;
-pub use self::svg::Svg;
+pub(super) use self::font::text_width;
+pub(super) use self::raster::Raster;
+pub(super) use self::svg::Svg;
 use super::colour::Rgb;
 
 /// From the top left corner, rightwards and downwards.
-pub type Point = (f32, f32);
+pub(super) type Point = (f32, f32);
 
 /// A rectangle. Its edges should be whole numbers, so that they fall between pixels.
 #[derive(Clone, Copy, Debug)]
-pub struct Area {
+pub(super) struct Area {
     pub left: f32,
     pub top: f32,
     pub width: f32,
@@ -24,29 +24,29 @@ pub struct Area {
 }
 
 impl Area {
-    pub fn right(&self) -> f32 {
+    pub(super) fn right(&self) -> f32 {
         self.left + self.width
     }
 
-    pub fn bottom(&self) -> f32 {
+    pub(super) fn bottom(&self) -> f32 {
         self.top + self.height
     }
 
     /// The point at these fractions of the width and the height, from the bottom left corner.
-    pub fn at(&self, across: f64, up: f64) -> Point {
+    pub(super) fn at(&self, across: f64, up: f64) -> Point {
         (self.left + across as f32 * self.width, self.bottom() - up as f32 * self.height)
     }
 }
 
 /// Which part of a text lies at its point. The middle of a digit's height always does.
 #[derive(Clone, Copy, Debug)]
-pub enum Anchor {
+pub(super) enum Anchor {
     Start,
     Middle,
     End,
 }
 
-pub trait Canvas {
+pub(super) trait Canvas {
     /// The pixels per unit of length that an image should have.
     fn density(&self) -> f32;
 

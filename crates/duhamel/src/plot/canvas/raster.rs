@@ -7,33 +7,33 @@ use tiny_skia::{
 use super::{Anchor, Area, Canvas, Point, font};
 use crate::plot::colour::{INK, Rgb};
 
-pub struct Raster {
+pub(crate) struct Raster {
     pixels: Pixmap,
     density: f32,
 }
 
 /// A white image of this size in units of length.
-pub fn blank((width, height): Point, density: f32) -> Pixmap {
+pub(super) fn blank((width, height): Point, density: f32) -> Pixmap {
     let [width, height] = [width, height].map(|length| (length * density).ceil().max(1.0) as u32);
     let mut pixels = Pixmap::new(width, height).expect("a figure is of moderate size");
     pixels.fill(Color::WHITE);
     pixels
 }
 
-pub fn encode(pixels: &Pixmap) -> Vec<u8> {
+pub(super) fn encode(pixels: &Pixmap) -> Vec<u8> {
     pixels.encode_png().expect("an image that is not empty can be encoded in memory")
 }
 
 impl Raster {
-    pub fn new(size: Point, density: f32) -> Self {
+    pub(crate) fn new(size: Point, density: f32) -> Self {
         Self { pixels: blank(size, density), density }
     }
 
-    pub fn pixels(&self) -> &Pixmap {
+    pub(crate) fn pixels(&self) -> &Pixmap {
         &self.pixels
     }
 
-    pub fn png(&self) -> Vec<u8> {
+    pub(crate) fn png(&self) -> Vec<u8> {
         encode(&self.pixels)
     }
 

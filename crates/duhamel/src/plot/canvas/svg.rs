@@ -1,19 +1,19 @@
 //! A canvas of SVG elements. Text stays text, and heat maps are embedded images.
 
 use base64::prelude::{BASE64_STANDARD, Engine};
-use duhamel_io::escape_xml;
+use duhamel_io::internal::escape_xml;
 use tiny_skia::Pixmap;
 
 use super::{Anchor, Area, Canvas, Point, font, raster};
 use crate::plot::STILL_DENSITY;
 use crate::plot::colour::{INK, Rgb};
 
-pub struct Svg {
+pub(crate) struct Svg {
     elements: Vec<String>,
 }
 
 impl Svg {
-    pub fn new((width, height): Point) -> Self {
+    pub(crate) fn new((width, height): Point) -> Self {
         let opening = format!(
             r#"<svg xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink" width="{width}" height="{height}" viewBox="0 0 {width} {height}" font-family="DejaVu Sans, Verdana, sans-serif" fill="{}" stroke-linejoin="round" stroke-linecap="round">"#,
             hex(INK)
@@ -23,7 +23,7 @@ impl Svg {
         }
     }
 
-    pub fn finish(self) -> String {
+    pub(crate) fn finish(self) -> String {
         self.elements.join("\n") + "\n</svg>\n"
     }
 }
