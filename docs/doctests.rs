@@ -5,6 +5,10 @@
 mod engines {}
 
 #[cfg(doctest)]
+#[doc = include_str!("tutorial.md")]
+mod tutorial {}
+
+#[cfg(doctest)]
 #[doc = include_str!("discretization.md")]
 mod discretization {}
 
