@@ -75,6 +75,9 @@ impl<'a> Emitter<'a> {
                     all => Instruction::Sum(0.0, vec![Term::Sum(1.0, all.to_vec())]),
                 }
             }
+            Node::Flux(direction, operands) => {
+                Instruction::Sum(0.0, vec![self.flux(1.0, *direction, operands)])
+            }
             node => unreachable!("{node:?} is lowered or stored before it is compiled"),
         };
         self.push(instruction)
@@ -84,19 +87,55 @@ impl<'a> Emitter<'a> {
     fn sum(&mut self, constant: f64, summands: &[(f64, Expr)]) -> Instruction {
         let (mut terms, mut plain) = (Vec::new(), Vec::new());
         for (weight, term) in summands {
-            let is_at_hand = self.known.contains_key(term) || self.plan.operand(term).is_some();
+            let is_at_hand = self.is_at_hand(term);
             match term.node() {
-                Node::Product(factors) if !is_at_hand => {
-                    terms.push(Term::Product(*weight, self.factors(factors)));
-                }
+                Node::Product(factors) if !is_at_hand => terms.push(self.product(*weight, factors)),
                 Node::Along(direction, LineOp::Stencil { first, weights }, f) if !is_at_hand => {
                     terms.push(Term::Sum(*weight, self.neighbours(*direction, *first, weights, f)));
+                }
+                Node::Flux(direction, operands) if !is_at_hand => {
+                    terms.push(self.flux(*weight, *direction, operands));
                 }
                 _ => plain.push((*weight, self.operand(term))),
             }
         }
         terms.extend(plain.chunks(MAX_OPERANDS).map(|operands| Term::Sum(1.0, operands.to_vec())));
         Instruction::Sum(constant, terms)
+    }
+
+    fn is_at_hand(&self, expr: &Expr) -> bool {
+        self.known.contains_key(expr) || self.plan.operand(expr).is_some()
+    }
+
+    /// A product as a term. Of two factors, one that is a short sum is fused with it.
+    fn product(&mut self, weight: f64, factors: &[(Expr, f64)]) -> Term {
+        if let [(a, 1.0), (b, 1.0)] = factors {
+            for (factor, sum) in [(a, b), (b, a)] {
+                if let Some((constant, operands)) = self.short_sum(sum) {
+                    return Term::Scaled(weight, self.operand(factor), constant, operands);
+                }
+            }
+        }
+        Term::Product(weight, self.factors(factors))
+    }
+
+    /// `expr` as a constant plus one or two weighted operands, if it is that and is yet to be computed.
+    fn short_sum(&self, expr: &Expr) -> Option<(f64, Vec<(f64, Operand)>)> {
+        let (constant, operands) = match expr.node() {
+            _ if self.is_at_hand(expr) => return None,
+            Node::Along(direction, LineOp::Stencil { first, weights }, f) => {
+                (0.0, self.neighbours(*direction, *first, weights, f))
+            }
+            Node::Sum(constant, terms) => {
+                let stored = |(weight, term): &(f64, Expr)| {
+                    let fits = Domain::of(term, self.plan.lattice) == self.domain;
+                    Some((*weight, self.plan.operand(term).filter(|_| fits)?))
+                };
+                (*constant, terms.iter().map(stored).collect::<Option<_>>()?)
+            }
+            _ => return None,
+        };
+        (1..=2).contains(&operands.len()).then_some((constant, operands))
     }
 
     fn neighbours(
@@ -106,17 +145,24 @@ impl<'a> Emitter<'a> {
         weights: &[f64],
         f: &Expr,
     ) -> Vec<(f64, Operand)> {
+        let nonzero = weights.iter().zip(first..).filter(|(weight, _)| **weight != 0.0);
+        nonzero.map(|(weight, steps)| (*weight, self.neighbour(f, direction, steps))).collect()
+    }
+
+    fn flux(&self, weight: f64, direction: Direction, [k, f]: &[Expr; 2]) -> Term {
+        let places = [(k, -1), (k, 0), (f, -1), (f, 0), (f, 1)];
+        Term::Flux(weight, places.map(|(expr, steps)| self.neighbour(expr, direction, steps)))
+    }
+
+    /// The values of `f`, this many `steps` away along a direction.
+    fn neighbour(&self, f: &Expr, direction: Direction, steps: isize) -> Operand {
         let stride =
             if self.domain == Domain::Whole { self.plan.lattice.stride(direction) } else { 1 };
-        let neighbour = |steps: isize| {
-            let mut operand = self.plan.operand(f).expect("what a stencil reads is stored");
-            if let Operand::Array { offset, .. } | Operand::Input { offset, .. } = &mut operand {
-                *offset = offset.wrapping_add_signed(steps * stride as isize);
-            }
-            operand
-        };
-        let nonzero = weights.iter().zip(first..).filter(|(weight, _)| **weight != 0.0);
-        nonzero.map(|(weight, steps)| (*weight, neighbour(steps))).collect()
+        let mut operand = self.plan.operand(f).expect("what a stencil reads is stored");
+        if let Operand::Array { offset, .. } | Operand::Input { offset, .. } = &mut operand {
+            *offset = offset.wrapping_add_signed(steps * stride as isize);
+        }
+        operand
     }
 
     /// At most [`MAX_FACTORS`] operands with the same product as the `factors`.

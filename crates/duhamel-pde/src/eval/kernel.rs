@@ -81,12 +81,13 @@ impl<'a> Block<'a> {
         for (k, slice) in slices.iter_mut().enumerate() {
             *slice = &self.read(operand(k))[..out.len()];
         }
-        for (i, out) in out.iter_mut().enumerate() {
+        // With an iterator over `out`, the bounds checks stay and force a scalar tail.
+        for i in 0..out.len() {
             let mut values = [0.0; N];
             for (value, slice) in values.iter_mut().zip(slices) {
                 *value = slice[i];
             }
-            *out = f(*out, values);
+            out[i] = f(out[i], values);
         }
     }
 
@@ -123,6 +124,16 @@ impl<'a> Block<'a> {
                 2 => add!(|k| factors[k], |x: 2| c * (x[0] * x[1])),
                 _ => add!(|k| factors[k], |x: 3| c * (x[0] * x[1] * x[2])),
             },
+            Term::Scaled(c, factor, offset, ref operands) => match operands[..] {
+                [(w, a)] => add!(|k| [factor, a][k], |x: 2| c * (x[0] * (offset + w * x[1]))),
+                [(v, a), (w, b)] => {
+                    add!(|k| [factor, a, b][k], |x: 3| c * (x[0] * (offset + (v * x[1] + w * x[2]))))
+                }
+                _ => unreachable!("a scaled sum has one or two operands"),
+            },
+            Term::Flux(c, ref operands) => {
+                add!(|k| operands[k], |x: 5| c * (x[1] * (x[4] - x[3]) - x[0] * (x[3] - x[2])))
+            }
         }
     }
 

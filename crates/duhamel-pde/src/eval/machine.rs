@@ -11,10 +11,12 @@ use super::program::{Level, MAX_RESULTS, Stage, Step, Target};
 use crate::expr::Expr;
 use crate::grid::lattice::Lattice;
 
-/// Points in a block: enough to hide the cost of interpreting, with the registers still in cache.
-const BLOCK: usize = 512;
+/// The most points in a block, which is enough to hide the cost of interpreting.
+const BLOCK: usize = 1024;
+/// A stage with more registers than this takes half blocks, so that they stay in cache.
+const FEW_REGISTERS: usize = 3;
 /// Points that one task works on.
-const CHUNK: usize = 16 * BLOCK;
+const CHUNK: usize = 8 * BLOCK;
 
 /// Lowered expressions, compiled for a lattice, with the memory that they need.
 pub(crate) struct Machine {
@@ -127,11 +129,12 @@ impl Sweep<'_> {
             if registers.len() < self.stage.registers {
                 registers.resize(self.stage.registers, vec![0.0; BLOCK.min(self.lattice.len())]);
             }
+            let block = if self.stage.registers <= FEW_REGISTERS { BLOCK } else { BLOCK / 2 };
             vector::with_simd(
                 #[inline(always)]
                 || {
-                    for start in places.clone().step_by(BLOCK) {
-                        self.block(start, BLOCK.min(places.end - start), registers, &mut sinks);
+                    for start in places.clone().step_by(block) {
+                        self.block(start, block.min(places.end - start), registers, &mut sinks);
                     }
                 },
             );

@@ -5,7 +5,8 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use super::emit::Emitter;
 use super::global::Global;
 use super::program::{Domain, Level, MAX_RESULTS, Operand, Step, Target};
-use crate::expr::{Expr, Function, Leaf, LineOp, Memo, Node};
+use crate::Direction;
+use crate::expr::{Expr, Function, Leaf, LineOp, Memo, Node, Uses};
 use crate::grid::lattice::Lattice;
 
 pub(super) struct Program {
@@ -49,6 +50,12 @@ pub(super) fn compile(lattice: &Lattice, exprs: &[Expr]) -> Program {
 /// Brackets the operands of sums and products that change less often or along fewer directions than
 /// the whole, so that they are combined where that is cheaper.
 fn regroup(lattice: &Lattice, expr: &Expr, memo: &mut Memo<Expr>) -> Expr {
+    if let Some((direction, operands)) = as_flux(expr) {
+        return Expr::new(Node::Flux(
+            direction,
+            operands.map(|e| Function::Spread.of(vec![memo.of(&e)])),
+        ));
+    }
     let class = |expr: &Expr| (Level::of(expr), Domain::of(expr, lattice));
     let mut bracket = |operands: Vec<(f64, &Expr)>, join: &dyn Fn(Vec<(f64, Expr)>) -> Node| {
         let mut classes: BTreeMap<_, Vec<_>> = BTreeMap::new();
@@ -83,6 +90,28 @@ fn regroup(lattice: &Lattice, expr: &Expr, memo: &mut Memo<Expr>) -> Expr {
         Node::Along(d, op, f) => Node::Along(*d, op.clone(), memo.of(f)),
         _ => return expr.clone(),
     })
+}
+
+/// The direction and \[k, f\], if `expr` is the difference across a cell of k times the difference of f
+/// across a face. One loop computes that, which saves storing the product.
+fn as_flux(expr: &Expr) -> Option<(Direction, [Expr; 2])> {
+    let difference = |expr: &Expr, from: isize| match expr.node() {
+        Node::Along(direction, LineOp::Stencil { first, weights }, f)
+            if *first == from && *weights == [-1.0, 1.0] =>
+        {
+            Some((*direction, f.clone()))
+        }
+        _ => None,
+    };
+    let (direction, product) = difference(expr, -1).filter(|_| expr.uses(Uses::WHOLE_GRID))?;
+    let Node::Product(factors) = product.node() else { return None };
+    let (place, f) = factors.iter().enumerate().find_map(|(place, (base, exponent))| {
+        let (along, f) = difference(base, 0)?;
+        (along == direction && *exponent == 1.0).then_some((place, f))
+    })?;
+    let mut others = factors.clone();
+    others.remove(place);
+    Some((direction, [Expr::product_of_powers(others), f]))
 }
 
 impl Plan<'_> {

@@ -84,6 +84,10 @@ pub(super) enum Term {
     Sum(f64, Vec<(f64, Operand)>),
     /// A number times a product.
     Product(f64, Vec<Operand>),
+    /// A number times an operand times a constant plus a weighted sum of one or two.
+    Scaled(f64, Operand, f64, Vec<(f64, Operand)>),
+    /// A number times k₁(f₂ − f₁) − k₀(f₁ − f₀), for \[k₀, k₁, f₀, f₁, f₂\].
+    Flux(f64, [Operand; 5]),
 }
 
 /// A way to fill a register.
@@ -144,6 +148,10 @@ impl Term {
         match self {
             Self::Sum(_, operands) => operands.iter_mut().map(|(_, operand)| operand).collect(),
             Self::Product(_, operands) => operands.iter_mut().collect(),
+            Self::Scaled(_, factor, _, operands) => {
+                operands.iter_mut().map(|(_, operand)| operand).chain([factor]).collect()
+            }
+            Self::Flux(_, operands) => operands.iter_mut().collect(),
         }
     }
 }

@@ -17,7 +17,8 @@ pub(crate) enum Node {
     Product(Vec<(Expr, f64)>),
     Call(Function, Vec<Expr>),
     Derivative(Orders, Expr),
-    /// ∂(k ∂f) along one direction, for `[k, f]`.
+    /// ∂(k ∂f) along one direction, for `[k, f]`. In a compiled program it stands for the
+    /// three-point differences, not divided by the spacing.
     Flux(Direction, [Expr; 2]),
     Integral(Expr),
     Along(Direction, LineOp, Expr),
