@@ -20,6 +20,7 @@
 //! # Ok::<(), duhamel_model::Error>(())
 //! ```
 
+mod deviation;
 mod error;
 mod file;
 mod formula;
@@ -28,12 +29,13 @@ mod model;
 mod problem_file;
 mod run;
 
+pub use deviation::Deviation;
 pub use duhamel_integrate as integrate;
 use duhamel_integrate::Method;
 pub use duhamel_linalg as linalg;
 pub use duhamel_pde as pde;
 pub use error::{Error, Location};
-pub use model::{Deviation, Model};
+pub use model::Model;
 pub use problem_file::ProblemFile;
 pub use run::{Frame, Run, Snapshot};
 

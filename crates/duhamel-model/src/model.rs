@@ -1,27 +1,17 @@
 //! A problem discretized in space.
 
 use duhamel_integrate::{Options, Solver};
-use duhamel_linalg::{C64, Euclidean, Reduction, Space};
+use duhamel_linalg::Reduction;
 use duhamel_pde::{Item, System, Values, internal};
 
 use crate::file::Extras;
-use crate::{Error, Frame, ProblemFile, Run, Snapshot};
+use crate::{Deviation, Error, Frame, ProblemFile, Run, Snapshot};
 
 /// A [`ProblemFile`] discretized in space, from which runs start.
 #[derive(Debug)]
 pub struct Model {
     problem: ProblemFile,
     system: System,
-}
-
-/// How far a field is from its `exact` solution.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Deviation {
-    /// The greatest modulus of the difference at a grid point.
-    pub max: f64,
-    /// The 2-norm of the difference over that of the exact solution; where that is zero, over 1.
-    pub relative: f64,
 }
 
 impl Model {
@@ -125,24 +115,5 @@ impl Model {
         let name = self.problem.field_names().nth(index[0] as usize).filter(|_| index[0] >= 0.0);
         let field = name.map(|name| format!("the field `{name}` "));
         Error::from_solver(format!("{}{error}", field.unwrap_or_default()), error)
-    }
-}
-
-impl Deviation {
-    /// How far `values` are from `reference`, on the same grid.
-    ///
-    /// # Panics
-    ///
-    /// If their lengths differ.
-    pub fn between(values: &Values, reference: &Values) -> Self {
-        assert_eq!(values.len(), reference.len(), "the values are on different grids");
-        Self::in_space(&Euclidean, values, reference)
-    }
-
-    fn in_space(space: &dyn Space<C64>, values: &Values, reference: &Values) -> Self {
-        let reference: Vec<_> = reference.iter().collect();
-        let difference: Vec<_> = values.iter().zip(&reference).map(|(a, b)| a - b).collect();
-        let size = Some(space.norm(&reference)).filter(|&size| size != 0.0).unwrap_or(1.0);
-        Self { max: space.max_norm(&difference), relative: space.norm(&difference) / size }
     }
 }

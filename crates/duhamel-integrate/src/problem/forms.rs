@@ -1,9 +1,10 @@
 //! Problems that are sums of other things.
 
-use duhamel_linalg::{Operator, Scalar, Scratch, Space, vector};
+use duhamel_linalg::{Operator, Scalar, Scratch, Space};
 
 use super::{Problem, Semilinear};
 use crate::Error;
+use crate::toolkit::add_to;
 
 /// The [`Problem`] u′ = Au + g(t, u).
 ///
@@ -171,19 +172,5 @@ impl<T: Scalar> Problem<T> for SplitProblem<'_, T> {
 fn validate_parts<T: Scalar>(dim: usize, parts: &[Box<dyn Problem<T> + '_>]) -> Result<(), Error> {
     parts.iter().try_for_each(|part| {
         Error::check_size("a part of the problem", dim, part.dim()).and(part.validate())
-    })
-}
-
-/// Adds to `sum` the term that `write` leaves in a spare vector.
-pub(crate) fn add_to<T: Scalar, R>(
-    sum: &mut [T],
-    scratch: &Scratch<Vec<T>>,
-    write: impl FnOnce(&mut [T]) -> R,
-) -> R {
-    scratch.with(|term| {
-        term.resize(sum.len(), T::zero());
-        let result = write(term);
-        vector::add(sum, &[(T::one(), term)]);
-        result
     })
 }

@@ -11,7 +11,6 @@ use duhamel_linalg::{Euclidean, Operator, Scalar, Space};
 
 use crate::Error;
 pub use closure::FnProblem;
-pub(crate) use forms::add_to;
 pub use forms::{SemilinearProblem, SplitProblem};
 pub use mass::MassProblem;
 

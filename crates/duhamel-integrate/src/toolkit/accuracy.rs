@@ -1,54 +1,21 @@
 //! Tolerances as weights, and the context that every step works in.
 
 use duhamel_linalg::{Euclidean, Scalar, Space, vector};
-use duhamel_matfun::EngineKind;
-use serde::{Deserialize, Serialize};
 
-use super::sized;
-use crate::{Tolerance, Work};
+use super::{Tally, sized};
+use crate::Tolerance;
 
-/// The part of the tolerance that the steps of a sub-flow, or Newton's iteration, may use up.
+/// The part of the tolerance that the steps of a sub-flow may use up.
 const INNER_SHARE: f64 = 0.1;
 /// The part for one engine call. It is smaller, as the errors of like calls have one sign and add up.
 const ENGINE_SHARE: f64 = 0.01;
+/// The part for Newton's iteration, whose errors add up too, and enter a step several times over.
+const NEWTON_SHARE: f64 = 0.002;
 
 /// What a stepper is lent for one step.
 pub struct Context<'a, T: Scalar> {
     pub tally: Tally,
     pub accuracy: Accuracy<'a, T>,
-}
-
-/// The work so far, and who did it.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Tally {
-    pub work: Work,
-    /// The name of each engine that has answered, and how often.
-    engines: Vec<(String, u64)>,
-}
-
-impl Tally {
-    /// Counts one φ call, which `engine` answered.
-    pub fn count_call(&mut self, engine: EngineKind) {
-        self.work.phi_calls += 1;
-        match self.engines.iter_mut().find(|(name, _)| name == engine.name()) {
-            Some((_, calls)) => *calls += 1,
-            None if engine == EngineKind::Auto => {}
-            None => self.engines.push((engine.name().to_owned(), 1)),
-        }
-    }
-
-    pub fn calls(&self, engine: EngineKind) -> u64 {
-        self.engines.iter().find(|(name, _)| name == engine.name()).map_or(0, |&(_, calls)| calls)
-    }
-
-    /// Starts the count of engines afresh, for another method.
-    pub fn forget_engines(&mut self) {
-        self.engines.clear();
-    }
-
-    pub fn busiest_engine(&self) -> Option<EngineKind> {
-        self.engines.iter().max_by_key(|(_, calls)| calls)?.0.parse().ok()
-    }
 }
 
 /// The tolerances, and the weights 1/(atol + rtol·|u|) that they give near the present state.
@@ -110,7 +77,7 @@ impl<'a, T: Scalar> Accuracy<'a, T> {
 
     /// Whether an inner iteration may stop at an error of this weighted [`norm`](Self::norm).
     pub fn is_negligible(norm: f64) -> bool {
-        norm <= INNER_SHARE / 2.0
+        norm <= NEWTON_SHARE
     }
 
     /// The [`norm`](Self::norm) of an error near `u`, from its coefficients in an orthonormal basis.

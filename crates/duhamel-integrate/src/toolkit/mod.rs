@@ -4,23 +4,27 @@ mod accuracy;
 mod differences;
 mod implicit;
 mod linearization;
+mod merged;
 mod pointwise;
 mod polynomial;
 mod propagator;
 mod recent;
 mod shifted;
+mod tally;
 mod term;
 mod views;
 
-use duhamel_linalg::{Scalar, vector};
+use duhamel_linalg::{Scalar, Scratch, vector};
 
-pub use self::accuracy::{Accuracy, Context, Tally};
+pub use self::accuracy::{Accuracy, Context};
 pub use self::differences::{DifferenceProduct, time_derivative};
 pub use self::implicit::Implicit;
-pub use self::linearization::{Linearization, Merged};
+pub use self::linearization::Linearization;
+pub use self::merged::Merged;
 pub use self::polynomial::{lagrange_derivatives, lobatto_nodes};
 pub use self::propagator::{EngineChoice, Propagator};
 pub use self::recent::Recent;
+pub use self::tally::Tally;
 pub use self::term::Term;
 pub use self::views::Inherited;
 
@@ -48,6 +52,20 @@ pub fn combine<'x, T: Scalar>(
 /// y ← Σ cx over the `terms` (c, x), with real c.
 pub fn assign<'x, T: Scalar>(y: &mut [T], terms: impl IntoIterator<Item = (f64, &'x [T])>) {
     combine(y, T::zero(), terms.into_iter().map(|(c, x)| (T::from_f64(c), x)));
+}
+
+/// Adds to `sum` the term that `write` leaves in a spare vector.
+pub(crate) fn add_to<T: Scalar, R>(
+    sum: &mut [T],
+    scratch: &Scratch<Vec<T>>,
+    write: impl FnOnce(&mut [T]) -> R,
+) -> R {
+    scratch.with(|term| {
+        term.resize(sum.len(), T::zero());
+        let result = write(term);
+        vector::add(sum, &[(T::one(), term)]);
+        result
+    })
 }
 
 /// Gives `vector` the length `n`. This allocates only the first time.

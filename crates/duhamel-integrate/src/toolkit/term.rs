@@ -2,7 +2,7 @@
 
 use duhamel_linalg::{DiagonalForm, Operator, Scalar, Scratch, Space};
 
-use crate::problem::add_to;
+use super::add_to;
 use crate::{Error, Flow, Problem, Work};
 
 /// A term of a rate: a linear operator, or the sum of some problems' rates, or both added.

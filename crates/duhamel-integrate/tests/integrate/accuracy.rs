@@ -1,8 +1,6 @@
 //! Adaptive runs stay near their tolerance, at the end and between steps.
 
-use duhamel_integrate::{
-    Adaptivity, FnProblem, Method, Options, Problem, SemilinearProblem, solve,
-};
+use duhamel_integrate::{Adaptivity, Method, Options, Problem, SemilinearProblem, solve};
 use duhamel_linalg::{Basis, C64, DiagonalOperator, Modes, Symbol};
 
 use crate::problems::*;
@@ -25,10 +23,6 @@ fn check_default(
     for tolerance in [1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-9] {
         let solution = solve(problem, &expected[0], times, &within(tolerance)).unwrap();
         let (error, report) = (worst(solution.states(), expected, tolerance), solution.report());
-        println!(
-            "{tolerance:e}: {error:.2} {} {} {}",
-            report.method, report.work.steps, report.work.rejected
-        );
         assert!(error < 30.0, "{error} times {tolerance:e}: {report:?}");
         assert!(report.work.steps <= most_steps, "{tolerance:e}: {report:?}");
     }
@@ -50,10 +44,7 @@ fn on_the_parabolic_problem() {
 
 #[test]
 fn on_a_stiff_van_der_pol_oscillator() {
-    let problem = FnProblem::new(2, |_, u: &[f64], rate| {
-        rate.copy_from_slice(&[u[1], 1e3 * (1.0 - u[0] * u[0]) * u[1] - u[0]]);
-    });
-    let (problem, times) = (problem.autonomous(), evenly(2000.0, 40));
+    let (problem, times) = (van_der_pol(), evenly(2000.0, 40));
     check_default(&problem, &times, &reference(&problem, &[2.0, 0.0], &times), 4000);
 }
 
@@ -89,6 +80,27 @@ fn nor_does_it_while_auto_still_takes_the_kinetics_explicitly() {
         let solution = solution.unwrap_or_else(|error| panic!("{tolerance:e}: {error}"));
         assert!((solution.last()[0] - 0.715_827).abs() < 3.0 * tolerance);
         assert!(solution.report().work.steps < 1000, "{:?}", solution.report());
+    }
+}
+
+#[test]
+fn the_implicit_pair_keeps_near_its_tolerance_too() {
+    let van_der_pol = van_der_pol();
+    let (brusselator, start) = brusselator(8);
+    let cases: [(&dyn Problem<f64>, &[f64], f64); 3] = [
+        (&van_der_pol, &[2.0, 0.0], 1000.0),
+        (&robertson(), &[1.0, 0.0, 0.0], 1e4),
+        (&brusselator, &start, 10.0),
+    ];
+    for (problem, start, end) in cases {
+        let times = evenly(end, 7);
+        let expected = solve(problem, start, &times, &within(1e-12)).unwrap();
+        for tolerance in [1e-3, 1e-5, 1e-7, 1e-9] {
+            let options = within(tolerance).with_method("esdirk436".parse().unwrap());
+            let solution = solve(problem, start, &times, &options).unwrap();
+            let error = worst(solution.states(), expected.states(), tolerance);
+            assert!(error < 15.0, "{error} times {tolerance:e}: {:?}", solution.report());
+        }
     }
 }
 

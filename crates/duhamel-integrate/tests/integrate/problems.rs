@@ -99,6 +99,13 @@ pub fn spiral<T: Scalar>() -> SemilinearProblem<'static, T> {
     SemilinearProblem::new(dense(&[-1.0, 2.0, -3.0, 0.5]), rest)
 }
 
+pub fn van_der_pol() -> FnProblem<'static, f64> {
+    FnProblem::new(2, |_, u: &[f64], rate| {
+        rate.copy_from_slice(&[u[1], 1e3 * (1.0 - u[0] * u[0]) * u[1] - u[0]]);
+    })
+    .autonomous()
+}
+
 pub fn robertson() -> FnProblem<'static, f64> {
     FnProblem::new(3, |_, y: &[f64], rate| {
         let (slow, medium, fast) = (0.04 * y[0], 1e4 * y[1] * y[2], 3e7 * y[1] * y[1]);

@@ -11,21 +11,21 @@ pub(crate) mod differentiate;
 mod function;
 pub(crate) mod linear;
 mod node;
+mod vector;
 
 use std::collections::{HashMap, HashSet};
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 pub(crate) use calculus::{Orders, antiderivative, flux, mixed_derivative};
-pub use calculus::{
-    Vector, derivative, div, dx, dxx, dy, dyy, dz, dzz, grad, integral, laplace, muscl, upwind,
-};
+pub use calculus::{derivative, dx, dxx, dy, dyy, dz, dzz, integral, laplace, muscl, upwind};
 pub(crate) use function::Function;
 pub use function::{
     abs, acos, asin, atan, atan2, conj, cos, cosh, equal, erf, exp, im, less, less_or_equal, log,
     max, min, re, sech, select, sign, sin, sinh, sqrt, tan, tanh,
 };
 pub(crate) use node::{Leaf, LineOp, Node, Reconstruction, Role, Uses};
+pub use vector::{Vector, div, grad};
 
 use crate::Direction;
 

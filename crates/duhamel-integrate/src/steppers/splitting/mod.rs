@@ -1,18 +1,16 @@
 //! Splitting methods. The first part's flows advance the time, and the others hold it fixed.
 
+mod backward;
 mod flow;
 
-use duhamel_linalg::{C64, Operator, Scalar, vector};
+use duhamel_linalg::{C64, Scalar, Space};
 
+pub use self::backward::refuse_backward_diffusion;
 use self::flow::SubFlow;
 use super::{Boxed, Point, Setup, Step, Stepper};
-use crate::method::Recipe;
 use crate::method::tables::splitting::Splitting;
-use crate::toolkit::{Accuracy, Context, DifferenceProduct, Term, scramble, sized};
-use crate::{Cause, Error, Method, Work};
-
-/// The logarithm of the most by which a backward flow may amplify the stiffest mode.
-const MAX_BACKWARD_GROWTH: f64 = 5.0;
+use crate::toolkit::{Accuracy, Context, Term, sized};
+use crate::{Cause, Error};
 
 pub(super) fn build<'a, T: Scalar>(
     term: &Term<'a, T>,
@@ -32,46 +30,6 @@ pub(super) fn build<'a, T: Scalar>(
         context: None,
         state: Vec::new(),
     }))
-}
-
-/// Refuses a method that would run a diffusive part backwards: one that says that it is, or one
-/// whose fastest decay near `u` a step of size `h` would turn into too much growth.
-pub fn refuse_backward_diffusion<T: Scalar>(
-    term: &Term<'_, T>,
-    method: &Method,
-    [t, h]: [f64; 2],
-    u: &[T],
-) -> Result<(), Error> {
-    let Recipe::Splitting(table) = &method.recipe else { return Ok(()) };
-    let parts = term.parts()?;
-    let sequence = table.sequence(parts.len());
-    for (index, part) in parts.into_iter().enumerate() {
-        let fractions = sequence.iter().filter(|flow| flow.0 == index).map(|flow| -flow.1.re);
-        let backwards = fractions.fold(0.0, f64::max);
-        let growth = |part| backwards * h * fastest_decay(part, t, u);
-        if backwards > 0.0 && (part.is_diffusive() || growth(part) > MAX_BACKWARD_GROWTH) {
-            return Err(method.unsuitable(
-                "it steps backwards in time, which a diffusive part does not allow; take `strang` or `complex4`",
-            ));
-        }
-    }
-    Ok(())
-}
-
-/// The rate at which a term damps its stiffest mode near `u`, by power iteration.
-fn fastest_decay<T: Scalar>(term: Term<'_, T>, t: f64, u: &[T]) -> f64 {
-    let (space, mut jacobian) = (term.space, DifferenceProduct::new(term));
-    jacobian.update(&mut Work::default(), t, u);
-    let (mut x, mut y) = (vec![T::zero(); u.len()], vec![T::zero(); u.len()]);
-    scramble(&mut y);
-    let mut decays = [0.0; 2];
-    for iteration in 0..12 {
-        vector::combine(&mut x, &[(T::from_f64(space.norm(&y).recip()), &y)]);
-        jacobian.apply(&x, &mut y);
-        decays[iteration % 2] = -space.dot(&x, &y).re();
-    }
-    // The quotient of a wave equation alternates in sign, and that of a diffusion does not.
-    decays[0].min(decays[1])
 }
 
 struct Composition<'a, T: Scalar> {
@@ -143,7 +101,7 @@ impl<T: Scalar> Stepper<T> for Composition<'_, T> {
 /// A complex splitting of a real problem, which takes the real part after each step.
 struct RealPart<'a, C: Scalar> {
     composition: Composition<'a, C>,
-    space: &'a dyn duhamel_linalg::Space<C>,
+    space: &'a dyn Space<C>,
     context: Option<Context<'a, C>>,
     state: Vec<C>,
 }
