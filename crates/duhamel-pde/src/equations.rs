@@ -63,7 +63,7 @@ pub(crate) struct Definition {
 }
 
 impl Definition {
-    pub fn fault(&self, item: Item, reason: impl Into<String>) -> Error {
+    pub(crate) fn fault(&self, item: Item, reason: impl Into<String>) -> Error {
         Error::Field { field: self.name.clone(), item, reason: reason.into() }
     }
 }
@@ -89,7 +89,7 @@ impl Equations {
         &self.grid
     }
 
-    /// Moves the equations to another grid on the same domain, resampling given initial values.
+    /// Moves the equations to another grid. Given initial values are resampled, and need the same domain.
     ///
     /// # Errors
     ///

@@ -50,12 +50,12 @@ pub(crate) struct Row {
 
 impl Row {
     /// The entry in a column, counted from 0.
-    pub fn entry(&self, column: usize) -> Phi {
+    pub(crate) fn entry(&self, column: usize) -> Phi {
         self.entries.get(column).cloned().unwrap_or_default()
     }
 
     /// Whether the row is an exponential Euler step plus differences, and so keeps steady states.
-    pub fn starts_with_euler(&self) -> bool {
+    pub(crate) fn starts_with_euler(&self) -> bool {
         (self.entry(0) - Phi::euler(self.node)).terms().iter().all(|term| term.weight.abs() < 1e-13)
     }
 }

@@ -25,7 +25,7 @@ const RATE_COST: f64 = 3.0;
 const TRANSFORM_COST: f64 = 5.0;
 
 /// The method to begin with, and a [`Watch`] if it may have to be left.
-pub fn choose<T: Scalar>(
+pub(super) fn choose<T: Scalar>(
     term: &Term<'_, T>,
     tolerance: f64,
 ) -> Result<(Method, Option<Watch>), Error> {
@@ -39,13 +39,13 @@ pub fn choose<T: Scalar>(
 }
 
 /// The engine for the Rosenbrock method, whose Jacobian no transform diagonalises.
-pub fn engine_after_switch(chosen: EngineChoice) -> EngineChoice {
+pub(super) fn engine_after_switch(chosen: EngineChoice) -> EngineChoice {
     if chosen.kind == EngineKind::Transform { EngineKind::Auto.into() } else { chosen }
 }
 
 /// Looks out for stiffness in the rest g of a semilinear problem.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Watch {
+pub(super) struct Watch {
     /// The number of attempted steps at which to look next.
     next_look: u64,
 }
@@ -55,7 +55,7 @@ impl Watch {
     ///
     /// A cheap test asks whether stability is what limits the step. Only then is the Rosenbrock
     /// method tried, and it must prove both accurate and cheaper.
-    pub fn look<T: Scalar>(
+    pub(super) fn look<T: Scalar>(
         &mut self,
         cx: &mut Context<'_, T>,
         term: &Term<'_, T>,

@@ -14,7 +14,7 @@ const EVEN_STEPS: f64 = 4.0;
 const OUTPUTS_PER_STEP: usize = 6;
 
 /// The limits on steps that the caller has set.
-pub struct Schedule {
+pub(super) struct Schedule {
     /// The forced stops in ascending order. The last is the end.
     stops: Vec<f64>,
     /// The times at which the solution will be asked for, in ascending order.
@@ -27,7 +27,7 @@ pub struct Schedule {
 }
 
 impl Schedule {
-    pub fn new(
+    pub(super) fn new(
         [start, end]: [f64; 2],
         options: &Options,
         is_autonomous: bool,
@@ -57,13 +57,13 @@ impl Schedule {
     }
 
     /// Adds those of the `times` that lie between `start` and the end.
-    pub fn add_stops(&mut self, start: f64, times: &[f64]) {
+    pub(super) fn add_stops(&mut self, start: f64, times: &[f64]) {
         let end = self.end();
         self.stops.extend(times.iter().filter(|&&t| start < t && t < end));
         self.stops.sort_by(f64::total_cmp);
     }
 
-    pub fn set_outputs(&mut self, times: &[f64]) {
+    pub(super) fn set_outputs(&mut self, times: &[f64]) {
         self.outputs = times.iter().copied().filter(|t| t.is_finite()).collect();
         self.outputs.sort_by(f64::total_cmp);
     }
@@ -77,7 +77,7 @@ impl Schedule {
             .map(|output| output - time)
     }
 
-    pub fn end(&self) -> f64 {
+    pub(super) fn end(&self) -> f64 {
         self.stops[self.stops.len() - 1]
     }
 
@@ -88,7 +88,7 @@ impl Schedule {
 
 /// A step, and where it lies on the clock.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Stride {
+pub(super) struct Stride {
     pub step: Step,
     pub start: f64,
     pub end: f64,
@@ -97,7 +97,7 @@ pub struct Stride {
 
 /// The time reached, and all else that the next step's size depends on.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Clock {
+pub(super) struct Clock {
     pub start: f64,
     pub time: f64,
     pub controller: Controller,
@@ -110,13 +110,13 @@ pub struct Clock {
 }
 
 impl Clock {
-    pub fn new(start: f64, first_step: f64) -> Self {
+    pub(super) fn new(start: f64, first_step: f64) -> Self {
         let controller = Controller::new(first_step);
         Self { start, time: start, controller, last: None, anchor: (start, 0), window: start }
     }
 
     /// The next step to try, from a point whose rate was taken at `rate_time`.
-    pub fn plan(&self, schedule: &Schedule, rate_time: f64) -> Result<Stride, Cause> {
+    pub(super) fn plan(&self, schedule: &Schedule, rate_time: f64) -> Result<Stride, Cause> {
         let (start, stop) = (self.time, schedule.next_stop(self.time));
         let (remaining, rounding) =
             (stop - start, 4.0 * f64::EPSILON * start.abs().max(stop.abs()));
@@ -151,14 +151,14 @@ impl Clock {
         if fits || count > EVEN_STEPS { wanted } else { remaining / count }
     }
 
-    pub fn advance(&mut self, stride: Stride) {
+    pub(super) fn advance(&mut self, stride: Stride) {
         (self.time, self.last) = (stride.end, Some(stride));
         self.anchor =
             if stride.is_at_stop { (stride.end, 0) } else { (self.anchor.0, self.anchor.1 + 1) };
     }
 
     /// Fails if the `steps` so far have reached the limit, or are on course to.
-    pub fn check_pace(&mut self, schedule: &Schedule, steps: u64) -> Result<(), Cause> {
+    pub(super) fn check_pace(&mut self, schedule: &Schedule, steps: u64) -> Result<(), Cause> {
         let mut needed = 1.0;
         if steps > 0 && steps.is_multiple_of(PACE_WINDOW) {
             needed = PACE_WINDOW as f64 * (schedule.end() - self.time) / (self.time - self.window);

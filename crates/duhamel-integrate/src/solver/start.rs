@@ -9,7 +9,7 @@ use crate::toolkit::{Context, Term};
 /// `varying` is the term whose change makes the error: all of `whole`, or the rest beside a linear
 /// part that the method takes exactly. A short Euler step shows the time scale on which it changes.
 /// Unlike the rule of Hairer, Nørsett and Wanner (1993), the result does not depend on the unit of time.
-pub fn first_step<T: Scalar>(
+pub(super) fn first_step<T: Scalar>(
     cx: &mut Context<'_, T>,
     [whole, varying]: [&Term<'_, T>; 2],
     [t, span]: [f64; 2],

@@ -8,7 +8,7 @@ use crate::toolkit::{Context, Implicit, Term, assign, lagrange_derivatives, loba
 use crate::{Cause, Error};
 
 /// For u′ = f + g. The slopes at a node, and so a point's rate, are f and then g.
-pub struct DeferredCorrection<'a, T: Scalar> {
+pub(super) struct DeferredCorrection<'a, T: Scalar> {
     stiff: Implicit<'a, T>,
     rest: Term<'a, T>,
     /// The solver for g, if the sweeps are implicit in it.
@@ -22,7 +22,7 @@ pub struct DeferredCorrection<'a, T: Scalar> {
 }
 
 impl<'a, T: Scalar> DeferredCorrection<'a, T> {
-    pub fn new(
+    pub(super) fn new(
         (stiff, rest): (Term<'a, T>, Term<'a, T>),
         sweeps: usize,
         split: bool,

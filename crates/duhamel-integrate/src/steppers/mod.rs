@@ -15,15 +15,15 @@ mod splitting;
 
 use duhamel_linalg::{DiagonalForm, Scalar};
 
-pub use self::driver::{Controller, Driver};
-pub use self::point::{Point, Step, StoredPoint};
-pub use self::splitting::refuse_backward_diffusion;
+pub(crate) use self::driver::{Controller, Driver};
+pub(crate) use self::point::{Point, Step, StoredPoint};
+pub(crate) use self::splitting::refuse_backward_diffusion;
 use crate::method::Recipe;
 use crate::method::tables::butcher::ARK436;
 use crate::toolkit::{Context, EngineChoice, Term};
 use crate::{Cause, Error, Method};
 
-pub trait Stepper<T: Scalar>: Send {
+pub(crate) trait Stepper<T: Scalar>: Send {
     /// Fills in the rate of `point`, which every step from it uses.
     fn prepare(&mut self, cx: &mut Context<'_, T>, point: &mut Point<T>) {
         let _ = (cx, point);

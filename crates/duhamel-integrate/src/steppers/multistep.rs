@@ -9,7 +9,7 @@ use crate::{Cause, Error};
 
 /// A multistep method, with a one-step method for wherever the history is short or has another
 /// spacing. The two must mean the same by a point's rate.
-pub struct Started<'a, T> {
+pub(super) struct Started<'a, T> {
     main: Boxed<'a, T>,
     starter: Boxed<'a, T>,
     /// The number of earlier points that the main method uses.
@@ -17,7 +17,7 @@ pub struct Started<'a, T> {
 }
 
 impl<'a, T: Scalar> Started<'a, T> {
-    pub fn new(main: Boxed<'a, T>, starter: Boxed<'a, T>, depth: usize) -> Self {
+    pub(super) fn new(main: Boxed<'a, T>, starter: Boxed<'a, T>, depth: usize) -> Self {
         Self { main, starter, depth }
     }
 
@@ -75,14 +75,14 @@ impl<T: Scalar> Stepper<T> for Started<'_, T> {
 }
 
 /// An IMEX multistep formula. A point's rate is that of the implicit term and then the explicit one's.
-pub struct Imex<'a, T: Scalar> {
+pub(super) struct Imex<'a, T: Scalar> {
     formula: Multistep,
     implicit: Implicit<'a, T>,
     spare: Vec<T>,
 }
 
 impl<'a, T: Scalar> Imex<'a, T> {
-    pub fn new(formula: Multistep, stiff: Term<'a, T>) -> Result<Self, Error> {
+    pub(super) fn new(formula: Multistep, stiff: Term<'a, T>) -> Result<Self, Error> {
         Ok(Self { formula, implicit: Implicit::new(stiff, 1)?, spare: Vec::new() })
     }
 }

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 /// One step.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Step {
+pub(crate) struct Step {
     /// The length. Only sub-flows go backwards.
     pub size: f64,
     /// The times that the rate is given at the two ends. They are equal while time is held fixed.
@@ -15,34 +15,34 @@ pub struct Step {
 }
 
 impl Step {
-    pub fn new(size: f64, times: [f64; 2]) -> Self {
+    pub(crate) fn new(size: f64, times: [f64; 2]) -> Self {
         Self { size, times, turn: C64::ONE }
     }
 
     /// The time of the stage at `node`.
-    pub fn time(&self, node: f64) -> f64 {
+    pub(crate) fn time(&self, node: f64) -> f64 {
         let [start, end] = self.times;
         if node == 1.0 { end } else { start + node * (end - start) }
     }
 
-    pub fn is_frozen(&self) -> bool {
+    pub(crate) fn is_frozen(&self) -> bool {
         self.times[0] == self.times[1]
     }
 
     /// The piece between two nodes.
-    pub fn piece(&self, from: f64, to: f64) -> Self {
+    pub(crate) fn piece(&self, from: f64, to: f64) -> Self {
         Self { size: (to - from) * self.size, times: [self.time(from), self.time(to)], ..*self }
     }
 
     /// `factor`·h, in the direction of the step.
-    pub fn scaled<T: Scalar>(&self, factor: f64) -> T {
+    pub(crate) fn scaled<T: Scalar>(&self, factor: f64) -> T {
         T::from_c64(self.turn * (factor * self.size))
     }
 }
 
 /// A state, with all that a step from it depends on.
 #[derive(Clone, Debug)]
-pub struct Point<T> {
+pub(crate) struct Point<T> {
     pub time: f64,
     pub values: Vec<T>,
     /// The values in transform space, where a stepper works there; otherwise empty.
@@ -62,7 +62,7 @@ pub struct Point<T> {
 
 /// What a multistep method remembers of a point.
 #[derive(Clone, Debug, Default)]
-pub struct Past<T> {
+pub(crate) struct Past<T> {
     pub values: Vec<T>,
     pub rate: Vec<T>,
 }
@@ -87,26 +87,26 @@ impl<T> Default for Point<T> {
 
 impl<T: Scalar> Point<T> {
     /// Makes this the start of a run.
-    pub fn reset(&mut self, time: f64, values: &[T]) {
+    pub(crate) fn reset(&mut self, time: f64, values: &[T]) {
         values.clone_into(&mut self.values);
         self.coefficients.clear();
         self.restart(time);
     }
 
     /// Forgets the rate and the past, which a jump in the rate at this time makes useless.
-    pub fn restart(&mut self, time: f64) {
+    pub(crate) fn restart(&mut self, time: f64) {
         (self.time, self.is_prepared, self.stamp) = (time, false, Revision::fresh());
         self.history.clear();
     }
 
     /// Makes this the place for the result of a step.
-    pub fn follow(&mut self, from: &Self, step: Step) {
+    pub(crate) fn follow(&mut self, from: &Self, step: Step) {
         (self.time, self.is_prepared, self.stamp) = (step.times[1], false, Revision::fresh());
         self.index = from.index + 1;
         crate::toolkit::sized(&mut self.values, from.values.len());
     }
 
-    pub fn store(&self) -> StoredPoint {
+    pub(crate) fn store(&self) -> StoredPoint {
         let widen = |x: &[T]| T::parts(x).iter().map(|part| part.re()).collect();
         StoredPoint {
             time: self.time,
@@ -125,7 +125,7 @@ impl<T: Scalar> Point<T> {
 
 /// A [`Point`] as real numbers in double precision, without what can be computed again.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct StoredPoint {
+pub(crate) struct StoredPoint {
     time: f64,
     index: u64,
     spacing: f64,
@@ -135,13 +135,13 @@ pub struct StoredPoint {
 }
 
 impl StoredPoint {
-    pub fn vectors_mut(&mut self) -> impl Iterator<Item = &mut Vec<f64>> {
+    pub(crate) fn vectors_mut(&mut self) -> impl Iterator<Item = &mut Vec<f64>> {
         [&mut self.values, &mut self.coefficients]
             .into_iter()
             .chain(self.history.iter_mut().flatten())
     }
 
-    pub fn load<T: Scalar>(&self) -> Point<T> {
+    pub(crate) fn load<T: Scalar>(&self) -> Point<T> {
         let narrow = |parts: &[f64]| -> Vec<T> {
             let numbers = parts.chunks(1 + usize::from(T::IS_COMPLEX));
             numbers.map(|z| T::from_c64(C64::new(z[0], z[z.len() - 1]))).collect()

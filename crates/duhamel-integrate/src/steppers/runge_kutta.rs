@@ -8,7 +8,7 @@ use crate::toolkit::{Context, Implicit, Term, combine, sized};
 use crate::{Cause, Error};
 
 /// A stage's slopes, and so a point's rate, are that of the implicit term and then the explicit one's.
-pub struct RungeKutta<'a, T: Scalar> {
+pub(super) struct RungeKutta<'a, T: Scalar> {
     butcher: Butcher,
     /// The table of each term, in that order.
     tables: Vec<Table>,
@@ -20,7 +20,7 @@ pub struct RungeKutta<'a, T: Scalar> {
 }
 
 impl<'a, T: Scalar> RungeKutta<'a, T> {
-    pub fn new(
+    pub(super) fn new(
         butcher: Butcher,
         implicit: Option<Term<'a, T>>,
         explicit: Option<Term<'a, T>>,

@@ -7,7 +7,7 @@ use crate::toolkit::{Context, Linearization, Propagator, Term, assign, sized, ti
 use crate::{Cause, CustomStep, Error, Method};
 
 /// u ← exp(hA)u.
-pub struct Exact<'a, T: Scalar> {
+pub(super) struct Exact<'a, T: Scalar> {
     operator: &'a dyn Operator<T>,
     propagator: Propagator<T>,
 }
@@ -43,7 +43,7 @@ impl<T: Scalar> Stepper<T> for Exact<'_, T> {
 }
 
 /// The Taylor series of a linear problem, or of any problem up to order 2 (LeVeque 2007, §11.3).
-pub struct Taylor<'a, T: Scalar> {
+pub(super) struct Taylor<'a, T: Scalar> {
     term: Term<'a, T>,
     order: usize,
     /// Only a problem that is not linear needs it.
@@ -53,7 +53,7 @@ pub struct Taylor<'a, T: Scalar> {
 }
 
 impl<'a, T: Scalar> Taylor<'a, T> {
-    pub fn new(term: &Term<'a, T>, method: &Method) -> Result<Self, Error> {
+    pub(super) fn new(term: &Term<'a, T>, method: &Method) -> Result<Self, Error> {
         let (order, is_linear) = (method.order().unwrap_or(1), term.is_linear()?);
         if order > 2 && !is_linear {
             return Err(method

@@ -13,13 +13,13 @@ const ENGINE_SHARE: f64 = 0.01;
 const NEWTON_SHARE: f64 = 0.002;
 
 /// What a stepper is lent for one step.
-pub struct Context<'a, T: Scalar> {
+pub(crate) struct Context<'a, T: Scalar> {
     pub tally: Tally,
     pub accuracy: Accuracy<'a, T>,
 }
 
 /// The tolerances, and the weights 1/(atol + rtol·|u|) that they give near the present state.
-pub struct Accuracy<'a, T: Scalar> {
+pub(crate) struct Accuracy<'a, T: Scalar> {
     pub space: &'a dyn Space<T>,
     pub rtol: Tolerance,
     pub atol: Tolerance,
@@ -33,12 +33,12 @@ pub struct Accuracy<'a, T: Scalar> {
 }
 
 impl<'a, T: Scalar> Accuracy<'a, T> {
-    pub fn new(space: &'a dyn Space<T>, [rtol, atol]: [Tolerance; 2]) -> Self {
+    pub(crate) fn new(space: &'a dyn Space<T>, [rtol, atol]: [Tolerance; 2]) -> Self {
         Self { space, rtol, atol, tightness: 1.0, weights: Vec::new(), unit: None, allowance: 0.0 }
     }
 
     /// Sets the weights from the larger of `u` and `v` in each component.
-    pub fn weigh(&mut self, u: &[T], v: &[T]) {
+    pub(crate) fn weigh(&mut self, u: &[T], v: &[T]) {
         // The floor keeps the squares of the weights finite where atol and u are both zero.
         let (tightness, floor) = (self.tightness, T::MIN_POSITIVE.powf(0.45));
         let weight = move |rtol: f64, atol: f64, u: &T, v: &T| {
@@ -59,31 +59,31 @@ impl<'a, T: Scalar> Accuracy<'a, T> {
     }
 
     /// Sets the weights and the [`allowance`](Self::allowance) for work near `u`.
-    pub fn focus(&mut self, u: &[T]) {
+    pub(crate) fn focus(&mut self, u: &[T]) {
         self.weigh(u, u);
         let mut sums = [Euclidean.norm(&self.weights).powi(2), u.len() as f64];
         self.space.sum(&mut sums);
         self.allowance = ENGINE_SHARE * self.unit(u.len()) / (sums[0] / sums[1]).sqrt();
     }
 
-    pub fn weights(&self) -> &[T::Real] {
+    pub(crate) fn weights(&self) -> &[T::Real] {
         &self.weights
     }
 
     /// The weighted root mean square, in which 1 is the tolerance.
-    pub fn norm(&self, x: &[T]) -> f64 {
+    pub(crate) fn norm(&self, x: &[T]) -> f64 {
         self.space.weighted_rms(x, &self.weights)
     }
 
     /// Whether an inner iteration may stop at an error of this weighted [`norm`](Self::norm).
-    pub fn is_negligible(norm: f64) -> bool {
+    pub(crate) fn is_negligible(norm: f64) -> bool {
         norm <= NEWTON_SHARE
     }
 
     /// The [`norm`](Self::norm) of an error near `u`, from its coefficients in an orthonormal basis.
     ///
     /// That saves a transform, but needs weights so even that their typical size can stand for all.
-    pub fn norm_from_coefficients(&self, error: &[T], u: &[T], largest: f64) -> Option<f64> {
+    pub(crate) fn norm_from_coefficients(&self, error: &[T], u: &[T], largest: f64) -> Option<f64> {
         let (rtol, atol) = (self.rtol.uniform()?, self.atol.uniform()?);
         if rtol * largest >= 10.0 * atol {
             return None;
@@ -95,21 +95,21 @@ impl<'a, T: Scalar> Accuracy<'a, T> {
     }
 
     /// The (rtol, atol) of an engine request whose result is a whole state of length `n`.
-    pub fn for_whole_state(&mut self, n: usize) -> (f64, f64) {
+    pub(crate) fn for_whole_state(&mut self, n: usize) -> (f64, f64) {
         let share = ENGINE_SHARE * self.tightness;
         let [rtol, atol] = self.least();
         (share * rtol, share * atol * self.unit(n))
     }
 
     /// The least rtol and the least atol of any component.
-    pub fn least(&self) -> [f64; 2] {
+    pub(crate) fn least(&self) -> [f64; 2] {
         let mut negated = [-self.rtol.least(), -self.atol.least()];
         self.space.max(&mut negated);
         negated.map(|tolerance| -tolerance)
     }
 
     /// Tightens the tolerances for a sub-flow, or puts them back.
-    pub fn set_inner(&mut self, is_inner: bool) {
+    pub(crate) fn set_inner(&mut self, is_inner: bool) {
         self.tightness = if is_inner { INNER_SHARE } else { 1.0 };
     }
 

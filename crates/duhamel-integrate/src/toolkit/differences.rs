@@ -10,7 +10,7 @@ use crate::{Error, Work};
 const ONE_SIDED: [f64; 3] = [-1.5, 2.0, -0.5];
 
 /// Sets `out` to ∂F/∂t, where `rate` is F(`t`, `u`) and the step is of size `h`.
-pub fn time_derivative<T: Scalar>(
+pub(crate) fn time_derivative<T: Scalar>(
     term: &Term<'_, T>,
     work: &mut Work,
     [t, h]: [f64; 2],
@@ -43,7 +43,7 @@ fn scale_of<T: Scalar>(size: f64) -> f64 {
 }
 
 /// A Jacobian whose every product is a difference of rates. It is linear only over the reals.
-pub struct DifferenceProduct<'a, T: Scalar> {
+pub(crate) struct DifferenceProduct<'a, T: Scalar> {
     term: Term<'a, T>,
     t: f64,
     u: Vec<T>,
@@ -54,12 +54,12 @@ pub struct DifferenceProduct<'a, T: Scalar> {
 }
 
 impl<'a, T: Scalar> DifferenceProduct<'a, T> {
-    pub fn new(term: Term<'a, T>) -> Self {
+    pub(crate) fn new(term: Term<'a, T>) -> Self {
         let (u, rate, scratch) = Default::default();
         Self { term, t: 0.0, u, rate, reach: 0.0, scratch }
     }
 
-    pub fn update(&mut self, work: &mut Work, t: f64, u: &[T]) {
+    pub(crate) fn update(&mut self, work: &mut Work, t: f64, u: &[T]) {
         self.t = t;
         u.clone_into(&mut self.u);
         self.term.rate(work, t, u, sized(&mut self.rate, u.len()));
@@ -91,7 +91,7 @@ impl<T: Scalar> Operator<T> for DifferenceProduct<'_, T> {
 }
 
 /// The Jacobian of a real pointwise term, from two rates per field. A small system is one point.
-pub struct DifferenceMatrix<'a, T: Scalar> {
+pub(super) struct DifferenceMatrix<'a, T: Scalar> {
     term: Term<'a, T>,
     fields: usize,
     pub matrix: SparseMatrix<T>,
@@ -100,7 +100,7 @@ pub struct DifferenceMatrix<'a, T: Scalar> {
 }
 
 impl<'a, T: Scalar> DifferenceMatrix<'a, T> {
-    pub fn new(term: Term<'a, T>, fields: usize) -> Result<Self, Error> {
+    pub(super) fn new(term: Term<'a, T>, fields: usize) -> Result<Self, Error> {
         let (n, points) = (term.dim, term.dim / fields);
         let row = |i| (0..fields).map(move |field| (i, field * points + i % points, T::zero()));
         let matrix = SparseMatrix::from_triplets(n, (0..n).flat_map(row))?;
@@ -108,7 +108,7 @@ impl<'a, T: Scalar> DifferenceMatrix<'a, T> {
         Ok(Self { term, fields, matrix, moved: Vec::new(), rates })
     }
 
-    pub fn update(&mut self, work: &mut Work, weights: &[T::Real], t: f64, u: &[T]) {
+    pub(super) fn update(&mut self, work: &mut Work, weights: &[T::Real], t: f64, u: &[T]) {
         let Self { term, fields, matrix, moved, rates } = self;
         let points = u.len() / *fields;
         let (relative, largest) = (T::EPSILON.cbrt(), term.space.max_norm(u));

@@ -11,7 +11,7 @@ const MAX_ITERATIONS: usize = 25;
 const SLOW: f64 = 0.3;
 
 /// Solves for implicit stages of one term: at once if it is linear, and else by Newton's iteration.
-pub struct Implicit<'a, T: Scalar> {
+pub(crate) struct Implicit<'a, T: Scalar> {
     pub term: Term<'a, T>,
     jacobian: Linearization<'a, T>,
     /// The point that the Jacobian was taken at, unless an iteration has moved it since.
@@ -22,14 +22,14 @@ pub struct Implicit<'a, T: Scalar> {
 
 impl<'a, T: Scalar> Implicit<'a, T> {
     /// `shifts` is the number of values of γ that take turns, and whose factors are kept.
-    pub fn new(term: Term<'a, T>, shifts: usize) -> Result<Self, Error> {
+    pub(crate) fn new(term: Term<'a, T>, shifts: usize) -> Result<Self, Error> {
         let jacobian = Linearization::new(&term)?;
         let shifted = Shifted::new(&term, jacobian.is_differenced(), shifts);
         Ok(Self { term, jacobian, taken_at: None, shifted, correction: Vec::new() })
     }
 
     /// Takes the Jacobian for a step from the point with this `stamp`.
-    pub fn begin(&mut self, cx: &mut Context<'_, T>, stamp: Revision, t: f64, u: &[T]) {
+    pub(crate) fn begin(&mut self, cx: &mut Context<'_, T>, stamp: Revision, t: f64, u: &[T]) {
         let is_current = self.taken_at.is_some_and(|at| at == stamp || self.jacobian.is_constant());
         if !is_current {
             self.relinearize(cx, t, u);
@@ -44,7 +44,7 @@ impl<'a, T: Scalar> Implicit<'a, T> {
     }
 
     /// Sets `z`, which holds a guess, to the solution, and `slope` to f(`t`, `z`).
-    pub fn solve(
+    pub(crate) fn solve(
         &mut self,
         cx: &mut Context<'_, T>,
         (t, gamma): (f64, T),

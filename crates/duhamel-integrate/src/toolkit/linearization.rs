@@ -7,10 +7,10 @@ use super::{Merged, Term, add_to};
 use crate::{Error, Jacobian, Work};
 
 /// Up to this size a system is cheap to treat as one dense block.
-pub const SMALL: usize = 64;
+pub(super) const SMALL: usize = 64;
 
 /// The Jacobian of a [`Term`]: one piece, or the sum of several, merged if all are matrices.
-pub struct Linearization<'a, T: Scalar> {
+pub(crate) struct Linearization<'a, T: Scalar> {
     dim: usize,
     space: &'a dyn Space<T>,
     pieces: Vec<Piece<'a, T>>,
@@ -37,7 +37,7 @@ impl<T: Scalar> Piece<'_, T> {
 }
 
 impl<'a, T: Scalar> Linearization<'a, T> {
-    pub fn new(term: &Term<'a, T>) -> Result<Self, Error> {
+    pub(crate) fn new(term: &Term<'a, T>) -> Result<Self, Error> {
         let (dim, space, scratch) = (term.dim, term.space, Scratch::default());
         let mut linearization = Self { dim, space, pieces: Vec::new(), merged: None, scratch };
         linearization.add(term)?;
@@ -66,17 +66,17 @@ impl<'a, T: Scalar> Linearization<'a, T> {
     }
 
     /// Whether the Jacobian is the same at every state.
-    pub fn is_constant(&self) -> bool {
+    pub(crate) fn is_constant(&self) -> bool {
         self.pieces.iter().all(|piece| matches!(piece, Piece::Constant(_)))
     }
 
     /// Whether products are differences of rates: noisy, and linear only over the reals.
-    pub fn is_differenced(&self) -> bool {
+    pub(crate) fn is_differenced(&self) -> bool {
         self.pieces.iter().any(|piece| matches!(piece, Piece::Product(_)))
     }
 
     /// Moves to the state (`t`, `u`), where the tolerances have these `weights`, if any are known.
-    pub fn update(&mut self, work: &mut Work, weights: &[T::Real], t: f64, u: &[T]) {
+    pub(crate) fn update(&mut self, work: &mut Work, weights: &[T::Real], t: f64, u: &[T]) {
         if self.is_constant() && (self.merged.is_some() || self.pieces.len() < 2) {
             return;
         }
@@ -102,7 +102,7 @@ impl<'a, T: Scalar> Linearization<'a, T> {
         }
     }
 
-    pub fn operator(&self) -> &dyn Operator<T> {
+    pub(crate) fn operator(&self) -> &dyn Operator<T> {
         match (&self.merged, &self.pieces[..]) {
             (Some(merged), _) => &merged.matrix,
             (None, [piece]) if self.is_shared_alike(piece.operator()) => piece.operator(),
@@ -118,7 +118,7 @@ impl<'a, T: Scalar> Linearization<'a, T> {
 }
 
 /// The order of the independent blocks of a term's Jacobian, if they are small.
-pub fn block_size<T: Scalar>(term: &Term<'_, T>) -> Option<usize> {
+pub(super) fn block_size<T: Scalar>(term: &Term<'_, T>) -> Option<usize> {
     let whole = (!term.space.is_distributed()).then_some(term.dim);
     term.pointwise_fields().or(whole).filter(|size| (1..=SMALL).contains(size))
 }

@@ -3,7 +3,7 @@
 use duhamel_linalg::{Scalar, SparseMatrix};
 
 /// The sum of matrices whose patterns stay as they are.
-pub struct Merged<T> {
+pub(crate) struct Merged<T> {
     pub matrix: SparseMatrix<T>,
     /// The place in the sum of each entry of each matrix, one matrix after another.
     places: Vec<u32>,
@@ -11,7 +11,7 @@ pub struct Merged<T> {
 
 impl<T: Scalar> Merged<T> {
     /// Room for the sum, unless it has too many entries.
-    pub fn new<'m>(
+    pub(crate) fn new<'m>(
         dim: usize,
         matrices: impl Iterator<Item = &'m SparseMatrix<T>> + Clone,
     ) -> Option<Self> {
@@ -22,7 +22,7 @@ impl<T: Scalar> Merged<T> {
     }
 
     /// Sets the sum to Σ cA over the `terms` (c, A).
-    pub fn refill<'m>(&mut self, terms: impl Iterator<Item = (T, &'m SparseMatrix<T>)>) {
+    pub(crate) fn refill<'m>(&mut self, terms: impl Iterator<Item = (T, &'m SparseMatrix<T>)>) {
         self.matrix.update_values(|sum| {
             sum.fill(T::zero());
             let mut places = self.places.iter();

@@ -16,23 +16,23 @@ mod views;
 
 use duhamel_linalg::{Scalar, Scratch, vector};
 
-pub use self::accuracy::{Accuracy, Context};
-pub use self::differences::{DifferenceProduct, time_derivative};
-pub use self::implicit::Implicit;
-pub use self::linearization::Linearization;
-pub use self::merged::Merged;
-pub use self::polynomial::{lagrange_derivatives, lobatto_nodes};
-pub use self::propagator::{EngineChoice, Propagator};
-pub use self::recent::Recent;
-pub use self::tally::Tally;
-pub use self::term::Term;
-pub use self::views::Inherited;
+pub(crate) use self::accuracy::{Accuracy, Context};
+pub(crate) use self::differences::{DifferenceProduct, time_derivative};
+pub(crate) use self::implicit::Implicit;
+pub(crate) use self::linearization::Linearization;
+pub(crate) use self::merged::Merged;
+pub(crate) use self::polynomial::{lagrange_derivatives, lobatto_nodes};
+pub(crate) use self::propagator::{EngineChoice, Propagator};
+pub(crate) use self::recent::Recent;
+pub(crate) use self::tally::Tally;
+pub(crate) use self::term::Term;
+pub(crate) use self::views::Inherited;
 
 /// The most terms that [`combine`] takes in one pass.
 const PASS: usize = 12;
 
 /// y ← `keep`·y + Σ cx over the `terms` (c, x), in as few passes as may be and with no allocation.
-pub fn combine<'x, T: Scalar>(
+pub(crate) fn combine<'x, T: Scalar>(
     y: &mut [T],
     mut keep: T,
     terms: impl IntoIterator<Item = (T, &'x [T])>,
@@ -50,7 +50,7 @@ pub fn combine<'x, T: Scalar>(
 }
 
 /// y ← Σ cx over the `terms` (c, x), with real c.
-pub fn assign<'x, T: Scalar>(y: &mut [T], terms: impl IntoIterator<Item = (f64, &'x [T])>) {
+pub(crate) fn assign<'x, T: Scalar>(y: &mut [T], terms: impl IntoIterator<Item = (f64, &'x [T])>) {
     combine(y, T::zero(), terms.into_iter().map(|(c, x)| (T::from_f64(c), x)));
 }
 
@@ -69,7 +69,7 @@ pub(crate) fn add_to<T: Scalar, R>(
 }
 
 /// Gives `vector` the length `n`. This allocates only the first time.
-pub fn sized<T: Scalar>(vector: &mut Vec<T>, n: usize) -> &mut [T] {
+pub(crate) fn sized<T: Scalar>(vector: &mut Vec<T>, n: usize) -> &mut [T] {
     if vector.capacity() == 0 {
         // Zeroed pages from the system cost nothing until they are written.
         *vector = vec![T::zero(); n];
@@ -79,7 +79,7 @@ pub fn sized<T: Scalar>(vector: &mut Vec<T>, n: usize) -> &mut [T] {
 }
 
 /// Fills `x` with numbers that favour no mode, the same on every run.
-pub fn scramble<T: Scalar>(x: &mut [T]) {
+pub(crate) fn scramble<T: Scalar>(x: &mut [T]) {
     let mut state = 0x9e37_79b9_7f4a_7c15_u64;
     for x in x {
         state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);

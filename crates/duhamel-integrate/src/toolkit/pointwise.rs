@@ -7,7 +7,7 @@ use super::sized;
 
 /// The LU factors of one small block for each point, with rows exchanged for stability.
 #[derive(Default)]
-pub struct PointwiseFactors<T> {
+pub(super) struct PointwiseFactors<T> {
     fields: usize,
     /// Block after block, each row after row. The diagonal holds the inverse pivots.
     factors: Vec<T>,
@@ -17,7 +17,7 @@ pub struct PointwiseFactors<T> {
 
 impl<T: Scalar> PointwiseFactors<T> {
     /// Reads the blocks off `jacobian`, with one product for each field, and factorises them.
-    pub fn factor(
+    pub(super) fn factor(
         &mut self,
         jacobian: &dyn Operator<T>,
         fields: usize,
@@ -47,7 +47,7 @@ impl<T: Scalar> PointwiseFactors<T> {
         if singular[0] == 0.0 { Ok(()) } else { Err(Error::Singular) }
     }
 
-    pub fn solve(&self, x: &mut [T]) {
+    pub(super) fn solve(&self, x: &mut [T]) {
         let (m, points) = (self.fields, x.len() / self.fields);
         let mut local = [T::zero(); SMALL];
         for (point, (block, pivots)) in

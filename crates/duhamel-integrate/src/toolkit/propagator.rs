@@ -13,7 +13,7 @@ const MAX_VECTORS: usize = Tableau::MAX_PHI + 2;
 
 /// How to make an engine.
 #[derive(Clone, Copy, Debug)]
-pub struct EngineChoice {
+pub(crate) struct EngineChoice {
     pub kind: EngineKind,
     /// The most products in one request, if not the engine's default.
     pub budget: Option<u64>,
@@ -34,7 +34,7 @@ impl From<EngineKind> for EngineChoice {
 }
 
 /// An engine for one operator, or one sequence of Jacobians, whose work is counted.
-pub struct Propagator<T: Scalar> {
+pub(crate) struct Propagator<T: Scalar> {
     engine: Box<Engine<T>>,
     /// Takes over where a complex operator is linear only over the reals.
     real_engine: Option<Box<Engine<T::Real>>>,
@@ -46,7 +46,7 @@ pub struct Propagator<T: Scalar> {
 
 impl<T: Scalar> Propagator<T> {
     /// `is_differenced` says whether products will be differences of rates.
-    pub fn new(choice: EngineChoice, is_differenced: bool) -> Self {
+    pub(crate) fn new(choice: EngineChoice, is_differenced: bool) -> Self {
         Self {
             engine: Box::new(choice.build()),
             real_engine: (is_differenced && T::IS_COMPLEX).then(|| Box::new(choice.build())),
@@ -57,7 +57,7 @@ impl<T: Scalar> Propagator<T> {
     }
 
     /// Sets `out` to Σₖ τᵏφₖ(τA)`vectors`\[k\] for each of the `times` τ, within (rtol, atol).
-    pub fn apply(
+    pub(crate) fn apply(
         &mut self,
         tally: &mut Tally,
         operator: &dyn Operator<T>,

@@ -1,19 +1,19 @@
 //! A cache of the few things used last.
 
 /// Values that are costly to fill, such as factorisations, kept for the keys used most recently.
-pub struct Recent<K, V> {
+pub(crate) struct Recent<K, V> {
     /// The most recent first. An entry with no key is memory waiting to be filled again.
     entries: Vec<(Option<K>, V)>,
     capacity: usize,
 }
 
 impl<K: PartialEq, V: Default> Recent<K, V> {
-    pub fn new(capacity: usize) -> Self {
+    pub(crate) fn new(capacity: usize) -> Self {
         Self { entries: Vec::new(), capacity }
     }
 
     /// The value for `key`. If there is none, `fill` makes one out of a stale or a default value.
-    pub fn get<E>(
+    pub(crate) fn get<E>(
         &mut self,
         key: K,
         fill: impl FnOnce(&mut V) -> Result<(), E>,
@@ -37,7 +37,7 @@ impl<K: PartialEq, V: Default> Recent<K, V> {
     }
 
     /// Forgets the keys, and keeps the memory.
-    pub fn clear(&mut self) {
+    pub(crate) fn clear(&mut self) {
         self.entries.iter_mut().for_each(|entry| entry.0 = None);
     }
 }

@@ -9,7 +9,7 @@ use super::{Recent, Term};
 use crate::Work;
 
 /// Takes the operator's own solver, or small blocks, or else GMRES, and keeps what it factorises.
-pub struct Shifted<T: Scalar> {
+pub(super) struct Shifted<T: Scalar> {
     is_pointwise: bool,
     block_size: Option<usize>,
     factors: Recent<C64, Factors<T>>,
@@ -27,7 +27,7 @@ struct Factors<T: Scalar> {
 
 impl<T: Scalar> Shifted<T> {
     /// For the Jacobians of `term`, with this many `shifts` that take turns.
-    pub fn new(term: &Term<'_, T>, is_differenced: bool, shifts: usize) -> Self {
+    pub(super) fn new(term: &Term<'_, T>, is_differenced: bool, shifts: usize) -> Self {
         let real_gmres = (T::IS_COMPLEX && is_differenced).then(Gmres::default);
         let block_size = block_size(term).filter(|_| real_gmres.is_none());
         let is_pointwise = term.pointwise_fields().and(block_size).is_some();
@@ -36,12 +36,12 @@ impl<T: Scalar> Shifted<T> {
     }
 
     /// Forgets the factors, as J has changed.
-    pub fn clear(&mut self) {
+    pub(super) fn clear(&mut self) {
         self.factors.clear();
     }
 
     /// Overwrites `x` with (I − γJ)⁻¹`x`. An iteration may stop at a residual within (rtol, atol).
-    pub fn solve(
+    pub(super) fn solve(
         &mut self,
         work: &mut Work,
         jacobian: &dyn Operator<T>,

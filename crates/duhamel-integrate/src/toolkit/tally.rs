@@ -7,7 +7,7 @@ use crate::Work;
 
 /// The work so far, and who did it.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Tally {
+pub(crate) struct Tally {
     pub work: Work,
     /// The name of each engine that has answered, and how often.
     engines: Vec<(String, u64)>,
@@ -15,7 +15,7 @@ pub struct Tally {
 
 impl Tally {
     /// Counts one φ call, which `engine` answered.
-    pub fn count_call(&mut self, engine: EngineKind) {
+    pub(crate) fn count_call(&mut self, engine: EngineKind) {
         self.work.phi_calls += 1;
         match self.engines.iter_mut().find(|(name, _)| name == engine.name()) {
             Some((_, calls)) => *calls += 1,
@@ -24,16 +24,16 @@ impl Tally {
         }
     }
 
-    pub fn calls(&self, engine: EngineKind) -> u64 {
+    pub(crate) fn calls(&self, engine: EngineKind) -> u64 {
         self.engines.iter().find(|(name, _)| name == engine.name()).map_or(0, |&(_, calls)| calls)
     }
 
     /// Starts the count of engines afresh, for another method.
-    pub fn forget_engines(&mut self) {
+    pub(crate) fn forget_engines(&mut self) {
         self.engines.clear();
     }
 
-    pub fn busiest_engine(&self) -> Option<EngineKind> {
+    pub(crate) fn busiest_engine(&self) -> Option<EngineKind> {
         self.engines.iter().max_by_key(|(_, calls)| calls)?.0.parse().ok()
     }
 }

@@ -9,7 +9,7 @@ use crate::{Error, Flow, Problem, Work};
 ///
 /// The conversions between the forms of a problem are its methods.
 #[derive(Clone)]
-pub struct Term<'a, T: Scalar> {
+pub(crate) struct Term<'a, T: Scalar> {
     pub linear: Option<&'a dyn Operator<T>>,
     pub problems: Vec<&'a dyn Problem<T>>,
     pub dim: usize,
@@ -18,13 +18,13 @@ pub struct Term<'a, T: Scalar> {
 }
 
 impl<'a, T: Scalar> Term<'a, T> {
-    pub fn whole(problem: &'a dyn Problem<T>) -> Self {
+    pub(crate) fn whole(problem: &'a dyn Problem<T>) -> Self {
         let (dim, space) = (problem.dim(), problem.space());
         Self { linear: None, problems: vec![problem], dim, space, scratch: Scratch::default() }
     }
 
     /// Another term on the same vectors, unless its members have other sizes.
-    pub fn with(
+    pub(crate) fn with(
         &self,
         linear: Option<&'a dyn Operator<T>>,
         problems: Vec<&'a dyn Problem<T>>,
@@ -42,7 +42,7 @@ impl<'a, T: Scalar> Term<'a, T> {
     }
 
     /// The problem that this term is, if it is just one.
-    pub fn single(&self) -> Option<&'a dyn Problem<T>> {
+    pub(crate) fn single(&self) -> Option<&'a dyn Problem<T>> {
         if let (None, &[problem]) = (self.linear, &self.problems[..]) {
             Some(problem)
         } else {
@@ -51,7 +51,7 @@ impl<'a, T: Scalar> Term<'a, T> {
     }
 
     /// The term as A and g, where it or its first part is semilinear.
-    pub fn semilinear(&self) -> Result<Option<(&'a dyn Operator<T>, Self)>, Error> {
+    pub(crate) fn semilinear(&self) -> Result<Option<(&'a dyn Operator<T>, Self)>, Error> {
         if let Some(linear) = self.linear {
             return Ok(Some((linear, self.with(None, self.problems.clone())?)));
         }
@@ -68,17 +68,17 @@ impl<'a, T: Scalar> Term<'a, T> {
     }
 
     /// The operator, if the term is stated to be linear in one piece.
-    pub fn as_operator(&self) -> Result<Option<&'a dyn Operator<T>>, Error> {
+    pub(crate) fn as_operator(&self) -> Result<Option<&'a dyn Operator<T>>, Error> {
         Ok(self.semilinear()?.and_then(|(linear, rest)| rest.is_zero().then_some(linear)))
     }
 
     /// Whether the term is stated to be linear, in however many pieces.
-    pub fn is_linear(&self) -> Result<bool, Error> {
+    pub(crate) fn is_linear(&self) -> Result<bool, Error> {
         Ok(self.is_zero() || self.semilinear()?.map_or(Ok(false), |(_, rest)| rest.is_linear())?)
     }
 
     /// The stated parts, or else Au and g. There are none if the term is in neither form.
-    pub fn parts(&self) -> Result<Vec<Self>, Error> {
+    pub(crate) fn parts(&self) -> Result<Vec<Self>, Error> {
         let stated = self.single().map(|problem| problem.parts()).unwrap_or_default();
         if !stated.is_empty() {
             return stated.into_iter().map(|part| self.with(None, vec![part])).collect();
@@ -88,7 +88,7 @@ impl<'a, T: Scalar> Term<'a, T> {
     }
 
     /// The stiff side and the other: Au and g, or else the first part and the sum of the others.
-    pub fn sides(&self) -> Result<Option<(Self, Self)>, Error> {
+    pub(crate) fn sides(&self) -> Result<Option<(Self, Self)>, Error> {
         let Some(problem) = self.single() else { return Ok(None) };
         if let Some(form) = problem.semilinear() {
             let linear = self.with(Some(form.linear), Vec::new())?;
@@ -99,33 +99,33 @@ impl<'a, T: Scalar> Term<'a, T> {
         Ok(Some((self.with(None, vec![first])?, self.with(None, others.to_vec())?)))
     }
 
-    pub fn is_zero(&self) -> bool {
+    pub(crate) fn is_zero(&self) -> bool {
         self.linear.is_none() && self.problems.is_empty()
     }
 
-    pub fn is_autonomous(&self) -> bool {
+    pub(crate) fn is_autonomous(&self) -> bool {
         self.problems.iter().all(|problem| problem.is_autonomous())
     }
 
-    pub fn is_stiff(&self) -> bool {
+    pub(crate) fn is_stiff(&self) -> bool {
         self.problems.iter().any(|problem| problem.is_stiff())
     }
 
-    pub fn is_diffusive(&self) -> bool {
+    pub(crate) fn is_diffusive(&self) -> bool {
         self.problems.iter().any(|problem| problem.is_diffusive())
     }
 
-    pub fn flow(&self) -> Flow<'a, T> {
+    pub(crate) fn flow(&self) -> Flow<'a, T> {
         self.single().map_or(Flow::Auto, |problem| problem.flow())
     }
 
-    pub fn pointwise_fields(&self) -> Option<usize> {
+    pub(crate) fn pointwise_fields(&self) -> Option<usize> {
         let fields = self.problems.first()?.pointwise_fields();
         let agree = self.problems.iter().all(|problem| problem.pointwise_fields() == fields);
         fields.filter(|_| agree && self.linear.is_none())
     }
 
-    pub fn rate(&self, work: &mut Work, t: f64, u: &[T], out: &mut [T]) {
+    pub(crate) fn rate(&self, work: &mut Work, t: f64, u: &[T], out: &mut [T]) {
         let mut problems = self.problems.iter();
         if let Some(linear) = self.linear {
             work.products += 1;
@@ -140,7 +140,7 @@ impl<'a, T: Scalar> Term<'a, T> {
     }
 
     /// Sets `out` to the coefficients of the rate at the state with these values and coefficients.
-    pub fn transformed_rate(
+    pub(crate) fn transformed_rate(
         &self,
         work: &mut Work,
         form: &dyn DiagonalForm<T>,

@@ -3,7 +3,7 @@
 use duhamel_linalg::{Operator, Scalar, Space, vector};
 
 /// The plain inner product of vectors that are spread over processes as those of this space are.
-pub struct Inherited<'a, T>(pub &'a dyn Space<T>);
+pub(crate) struct Inherited<'a, T>(pub &'a dyn Space<T>);
 
 impl<T: Scalar, U: Scalar> Space<U> for Inherited<'_, T> {
     fn sum(&self, parts: &mut [f64]) {
@@ -24,7 +24,7 @@ impl<T: Scalar, U: Scalar> Space<U> for Inherited<'_, T> {
 }
 
 /// A map of complex vectors that is linear only over the reals, as an operator on their parts.
-pub struct OverReals<'a, T> {
+pub(super) struct OverReals<'a, T> {
     map: &'a dyn Operator<T>,
     factor: T,
     space: Inherited<'a, T>,
@@ -32,7 +32,7 @@ pub struct OverReals<'a, T> {
 
 impl<'a, T: Scalar> OverReals<'a, T> {
     /// `factor` times the `map`.
-    pub fn new(map: &'a dyn Operator<T>, factor: T) -> Self {
+    pub(super) fn new(map: &'a dyn Operator<T>, factor: T) -> Self {
         Self { map, factor, space: Inherited(map.space()) }
     }
 }

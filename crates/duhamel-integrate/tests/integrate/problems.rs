@@ -9,44 +9,44 @@ use duhamel_linalg::{
 use duhamel_matfun::{Engine, EngineKind, Request};
 
 /// The interior points of the parabolic problems.
-pub const POINTS: usize = 63;
+pub(crate) const POINTS: usize = 63;
 
-pub fn grid() -> impl Iterator<Item = f64> + Clone {
+pub(crate) fn grid() -> impl Iterator<Item = f64> + Clone {
     (1..=POINTS).map(|i| i as f64 / 64.0)
 }
 
-pub fn dense<T: Scalar>(entries: &[f64]) -> SparseMatrix<T> {
+pub(crate) fn dense<T: Scalar>(entries: &[f64]) -> SparseMatrix<T> {
     SparseMatrix::from_dense(entries.len().isqrt(), entries).unwrap().cast()
 }
 
-pub fn tridiagonal(n: usize, bands: [f64; 3]) -> impl Iterator<Item = (usize, usize, f64)> {
+pub(crate) fn tridiagonal(n: usize, bands: [f64; 3]) -> impl Iterator<Item = (usize, usize, f64)> {
     let row = move |i: usize| (0..3).map(move |k| (i, (i + k).wrapping_sub(1), bands[k]));
     (0..n).flat_map(row).filter(move |&(_, j, _)| j < n)
 }
 
-pub fn diagonal(values: impl Iterator<Item = f64>) -> SparseMatrix<f64> {
+pub(crate) fn diagonal(values: impl Iterator<Item = f64>) -> SparseMatrix<f64> {
     let entries: Vec<_> = values.enumerate().map(|(i, value)| (i, i, value)).collect();
     SparseMatrix::from_triplets(entries.len(), entries).unwrap()
 }
 
 /// `diffusivity` times the second difference on the [`grid`], with zero at both ends.
-pub fn laplacian(diffusivity: f64) -> SparseMatrix<f64> {
+pub(crate) fn laplacian(diffusivity: f64) -> SparseMatrix<f64> {
     let bands = [1.0, -2.0, 1.0].map(|w| w * diffusivity * 64.0 * 64.0);
     SparseMatrix::from_triplets(POINTS, tridiagonal(POINTS, bands)).unwrap()
 }
 
 /// The Fourier multiplier `symbol`(wave number) on `n` points.
-pub fn fourier<T: Scalar>(n: usize, symbol: impl Fn(f64) -> C64) -> DiagonalOperator<T> {
+pub(crate) fn fourier<T: Scalar>(n: usize, symbol: impl Fn(f64) -> C64) -> DiagonalOperator<T> {
     let modes = Modes::new(&[n], &[Basis::Fourier]).unwrap();
     DiagonalOperator::new(Symbol::diagonal(&modes, |_, m| symbol(m[0] as f64)))
 }
 
-pub fn ring(n: usize) -> impl Iterator<Item = f64> + Clone {
+pub(crate) fn ring(n: usize) -> impl Iterator<Item = f64> + Clone {
     (0..n).map(move |j| 2.0 * PI * j as f64 / n as f64)
 }
 
 /// The problem whose rate at each point is `rate`(t, index, u).
-pub fn pointwise<'a, T: Scalar>(
+pub(crate) fn pointwise<'a, T: Scalar>(
     n: usize,
     rate: impl Fn(f64, usize, T) -> T + Sync + 'a,
 ) -> FnProblem<'a, T> {
@@ -56,12 +56,12 @@ pub fn pointwise<'a, T: Scalar>(
     .with_pointwise_fields(1)
 }
 
-pub fn parabolic_solution(t: f64) -> Vec<f64> {
+pub(crate) fn parabolic_solution(t: f64) -> Vec<f64> {
     grid().map(|x| x * (1.0 - x) * t.exp()).collect()
 }
 
 /// The rest of the [`parabolic`] problem, with no derivatives.
-pub fn parabolic_rest() -> FnProblem<'static, f64> {
+pub(crate) fn parabolic_rest() -> FnProblem<'static, f64> {
     let shape = parabolic_solution(0.0);
     FnProblem::new(POINTS, move |t, u: &[f64], out| {
         let growth = t.exp();
@@ -73,7 +73,7 @@ pub fn parabolic_rest() -> FnProblem<'static, f64> {
 }
 
 /// The stiff problem of Hochbruck and Ostermann (2005), with this form of the [`laplacian`].
-pub fn parabolic(linear: impl Operator<f64> + 'static) -> SemilinearProblem<'static, f64> {
+pub(crate) fn parabolic(linear: impl Operator<f64> + 'static) -> SemilinearProblem<'static, f64> {
     let slope = |u: f64| -2.0 * u / (1.0 + u * u).powi(2);
     let rest = parabolic_rest()
         .with_sparse_jacobian(diagonal(grid()), move |_, u, values| {
@@ -87,11 +87,11 @@ pub fn parabolic(linear: impl Operator<f64> + 'static) -> SemilinearProblem<'sta
     SemilinearProblem::new(linear, rest)
 }
 
-pub const SPIRAL_START: [f64; 2] = [1.0, 0.5];
-pub const SPIRAL_END: [f64; 2] = [-0.560_051_605_701_959, -1.047_875_796_893_011];
+pub(crate) const SPIRAL_START: [f64; 2] = [1.0, 0.5];
+pub(crate) const SPIRAL_END: [f64; 2] = [-0.560_051_605_701_959, -1.047_875_796_893_011];
 
 /// A nonlinear problem that is not stiff.
-pub fn spiral<T: Scalar>() -> SemilinearProblem<'static, T> {
+pub(crate) fn spiral<T: Scalar>() -> SemilinearProblem<'static, T> {
     let rest = pointwise(2, |_, _, u: T| -u * u)
         .autonomous()
         .with_dense_jacobian(|_, u, j| (j[0], j[3]) = (-u[0] - u[0], -u[1] - u[1]))
@@ -99,14 +99,14 @@ pub fn spiral<T: Scalar>() -> SemilinearProblem<'static, T> {
     SemilinearProblem::new(dense(&[-1.0, 2.0, -3.0, 0.5]), rest)
 }
 
-pub fn van_der_pol() -> FnProblem<'static, f64> {
+pub(crate) fn van_der_pol() -> FnProblem<'static, f64> {
     FnProblem::new(2, |_, u: &[f64], rate| {
         rate.copy_from_slice(&[u[1], 1e3 * (1.0 - u[0] * u[0]) * u[1] - u[0]]);
     })
     .autonomous()
 }
 
-pub fn robertson() -> FnProblem<'static, f64> {
+pub(crate) fn robertson() -> FnProblem<'static, f64> {
     FnProblem::new(3, |_, y: &[f64], rate| {
         let (slow, medium, fast) = (0.04 * y[0], 1e4 * y[1] * y[2], 3e7 * y[1] * y[1]);
         rate.copy_from_slice(&[medium - slow, slow - medium - fast, fast]);
@@ -115,7 +115,7 @@ pub fn robertson() -> FnProblem<'static, f64> {
 }
 
 /// The Brusselator on a ring of `n` points, whose diffusion has a diagonal form, and its start.
-pub fn brusselator(n: usize) -> (SemilinearProblem<'static, f64>, Vec<f64>) {
+pub(crate) fn brusselator(n: usize) -> (SemilinearProblem<'static, f64>, Vec<f64>) {
     let modes = Modes::of_fields(&[n], &[&[Basis::Fourier], &[Basis::Fourier]]).unwrap();
     let diffusion = Symbol::diagonal(&modes, |_, m| {
         (-0.08 * (n as f64 * (PI * m[0] as f64 / n as f64).sin()).powi(2)).into()
@@ -137,7 +137,7 @@ pub fn brusselator(n: usize) -> (SemilinearProblem<'static, f64>, Vec<f64>) {
 }
 
 /// exp(tA)v from the dense engine.
-pub fn exponential(a: &dyn Operator<f64>, t: f64, v: &[f64]) -> Vec<f64> {
+pub(crate) fn exponential(a: &dyn Operator<f64>, t: f64, v: &[f64]) -> Vec<f64> {
     let mut w = v.to_vec();
     Engine::new(EngineKind::Dense)
         .apply(a, &Request::exp(&[t], &[v]).with_rtol(1e-12), &mut w)
@@ -145,20 +145,20 @@ pub fn exponential(a: &dyn Operator<f64>, t: f64, v: &[f64]) -> Vec<f64> {
     w
 }
 
-pub fn sum(a: &SparseMatrix<f64>, b: &SparseMatrix<f64>) -> SparseMatrix<f64> {
+pub(crate) fn sum(a: &SparseMatrix<f64>, b: &SparseMatrix<f64>) -> SparseMatrix<f64> {
     SparseMatrix::from_triplets(a.dim(), a.entries().chain(b.entries())).unwrap()
 }
 
-pub fn named(name: &str) -> Options {
+pub(crate) fn named(name: &str) -> Options {
     Options::default().with_method(name.parse().unwrap())
 }
 
-pub fn within(tolerance: f64) -> Options {
+pub(crate) fn within(tolerance: f64) -> Options {
     Options::default().with_rtol(tolerance).with_atol(tolerance)
 }
 
 /// A run up to t = 1 in equal `steps`, with the inner work close to exact.
-pub fn fixed<T: Scalar>(
+pub(crate) fn fixed<T: Scalar>(
     problem: &dyn Problem<T>,
     start: &[T],
     method: &Method,
@@ -169,24 +169,24 @@ pub fn fixed<T: Scalar>(
 }
 
 /// The distance in the maximum norm.
-pub fn distance<T: Scalar>(a: &[T], b: &[T]) -> f64 {
+pub(crate) fn distance<T: Scalar>(a: &[T], b: &[T]) -> f64 {
     assert_eq!(a.len(), b.len());
     a.iter().zip(b).map(|(&a, &b)| (a - b).modulus()).max_by(f64::total_cmp).unwrap()
 }
 
-pub fn evenly(end: f64, intervals: u32) -> Vec<f64> {
+pub(crate) fn evenly(end: f64, intervals: u32) -> Vec<f64> {
     (0..=intervals).map(|k| end * f64::from(k) / f64::from(intervals)).collect()
 }
 
 /// The [`laplacian`] with a diagonal form of its own: the sine transform, as a full matrix.
-pub struct SineLaplacian {
+pub(crate) struct SineLaplacian {
     stencil: SparseMatrix<f64>,
     sines: SparseMatrix<f64>,
     symbol: Symbol<f64>,
 }
 
 impl SineLaplacian {
-    pub fn new() -> Self {
+    pub(crate) fn new() -> Self {
         let row = |k| grid().map(move |x| (PI * k as f64 * x).sin() / 32f64.sqrt());
         let eigenvalue = |k: isize| -(128.0 * (PI * k as f64 / 128.0).sin()).powi(2);
         let modes = Modes::new(&[POINTS], &[Basis::Cosine]).unwrap();

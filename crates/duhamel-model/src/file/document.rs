@@ -83,7 +83,7 @@ fn convert(
 
 impl Value {
     /// Applies an override, whose key is a parameter's name or a dotted path.
-    pub fn set(&mut self, index: usize, key: &str, text: &str) -> Result<(), Error> {
+    pub(crate) fn set(&mut self, index: usize, key: &str, text: &str) -> Result<(), Error> {
         /// No key of a problem file is deeper than `fields.u.boundary.x_min.robin`.
         const MAX_DEPTH: usize = 5;
         let (location, text) = (Location::Override(index), text.trim());
@@ -134,7 +134,7 @@ impl Value {
         &mut entries[index].value
     }
 
-    pub fn expected(&self, what: &str) -> Error {
+    pub(crate) fn expected(&self, what: &str) -> Error {
         let found = match self.kind {
             Kind::Number(_) => "a number",
             Kind::Boolean(_) => "a boolean",
@@ -145,7 +145,7 @@ impl Value {
         self.location.error(format!("expected {what}, but found {found}"))
     }
 
-    pub fn entries(&self) -> Result<&[Entry], Error> {
+    pub(crate) fn entries(&self) -> Result<&[Entry], Error> {
         match &self.kind {
             Kind::Table(entries) => Ok(entries),
             _ => Err(self.expected("a table")),
@@ -153,7 +153,7 @@ impl Value {
     }
 
     /// Checks that this is a table whose keys are all `known`.
-    pub fn check_keys(&self, known: &[&str]) -> Result<&Self, Error> {
+    pub(crate) fn check_keys(&self, known: &[&str]) -> Result<&Self, Error> {
         match self.entries()?.iter().find(|entry| !known.contains(&entry.key.as_str())) {
             Some(Entry { key, location, .. }) => Err(location
                 .error(format!("unknown key `{key}`"))
@@ -162,12 +162,12 @@ impl Value {
         }
     }
 
-    pub fn get(&self, key: &str) -> Option<&Self> {
+    pub(crate) fn get(&self, key: &str) -> Option<&Self> {
         self.entries().ok()?.iter().find(|entry| entry.key == key).map(|entry| &entry.value)
     }
 
     /// The value of a key that the table, which is called `table` in messages, must have.
-    pub fn require(&self, table: &str, key: &str, example: &str) -> Result<&Self, Error> {
+    pub(crate) fn require(&self, table: &str, key: &str, example: &str) -> Result<&Self, Error> {
         self.get(key).ok_or_else(|| {
             self.location
                 .error(format!("{table} has no `{key}`"))
@@ -175,7 +175,7 @@ impl Value {
         })
     }
 
-    pub fn text(&self) -> Result<&str, Error> {
+    pub(crate) fn text(&self) -> Result<&str, Error> {
         match &self.kind {
             Kind::Text { text, .. } => Ok(text),
             _ => Err(self.expected("a string")),
@@ -183,7 +183,7 @@ impl Value {
     }
 
     /// The one of the `choices` that this string names. `what` says what they are.
-    pub fn choice<T: Clone>(&self, what: &str, choices: &[(&str, T)]) -> Result<T, Error> {
+    pub(crate) fn choice<T: Clone>(&self, what: &str, choices: &[(&str, T)]) -> Result<T, Error> {
         let name = self.text()?;
         let found =
             choices.iter().find(|(known, _)| *known == name).map(|(_, choice)| choice.clone());
@@ -195,7 +195,7 @@ impl Value {
     }
 
     /// Where these bytes of a string stand.
-    pub fn locate(&self, bytes: Range<usize>) -> Location {
+    pub(crate) fn locate(&self, bytes: Range<usize>) -> Location {
         let (Kind::Text { text, spelling }, Location::Text(span)) = (&self.kind, &self.location)
         else {
             return self.location.clone();

@@ -20,7 +20,7 @@ pub(crate) struct Extras {
 
 impl Extras {
     /// `error`, pointing at the place where `item` is given.
-    pub fn blame(&self, item: Item, error: Error) -> Error {
+    pub(crate) fn blame(&self, item: Item, error: Error) -> Error {
         match self.locations.iter().find(|(known, _)| *known == item) {
             Some((_, location)) => error.at(location.clone()),
             None => error,

@@ -24,7 +24,7 @@ pub(crate) struct Time {
 }
 
 impl Time {
-    pub fn options(&self) -> Options {
+    pub(crate) fn options(&self) -> Options {
         let options = Options::default().with_method(self.method.clone()).with_engine(self.engine);
         self.step
             .into_iter()
@@ -32,7 +32,7 @@ impl Time {
     }
 
     /// With the tolerances multiplied by `factor`, and a fixed step halved.
-    pub fn tightened(&self, factor: f64) -> Self {
+    pub(crate) fn tightened(&self, factor: f64) -> Self {
         let rtol = if self.rtol > 0.0 { (factor * self.rtol).max(MIN_RTOL) } else { 0.0 };
         Self { rtol, atol: factor * self.atol, step: self.step.map(|h| h / 2.0), ..self.clone() }
     }

@@ -89,7 +89,7 @@ pub(super) fn missing_axis(direction: Direction) -> Error {
 }
 
 impl Quantity {
-    pub fn scalar(self) -> Result<Expr, Error> {
+    pub(super) fn scalar(self) -> Result<Expr, Error> {
         match self {
             Scalar(expr) => Ok(expr),
             Self::Vector(_) => {
@@ -109,14 +109,14 @@ impl Quantity {
         }
     }
 
-    pub fn exprs(&self) -> &[Expr] {
+    pub(super) fn exprs(&self) -> &[Expr] {
         match self {
             Scalar(expr) => std::slice::from_ref(expr),
             Self::Vector(vector) => vector.components(),
         }
     }
 
-    pub fn times(self, factor: Expr) -> Self {
+    pub(super) fn times(self, factor: Expr) -> Self {
         match self {
             Scalar(expr) => Scalar(expr * factor),
             Self::Vector(vector) => Self::Vector(vector * factor),
@@ -187,7 +187,7 @@ impl Builtin {
     }
 
     /// The function, which is called `name`, of these arguments on a grid with these axes.
-    pub fn call(
+    pub(super) fn call(
         self,
         name: &str,
         mut arguments: Vec<Quantity>,

@@ -29,7 +29,7 @@ pub(super) enum Op<'a> {
 }
 
 impl Op<'_> {
-    pub fn arity(&self) -> usize {
+    pub(super) fn arity(&self) -> usize {
         match self {
             Self::Number(_) | Self::Name(_) => 0,
             Self::Negate => 1,
@@ -61,7 +61,7 @@ struct Parser<'a> {
 }
 
 impl<'a> Formula<'a> {
-    pub fn parse(source: &'a Value) -> Result<Self, Error> {
+    pub(super) fn parse(source: &'a Value) -> Result<Self, Error> {
         let tokens = match source.kind {
             Kind::Number(number) => {
                 return Ok(Self { source, ops: vec![(Op::Number(number), 0..0)] });
@@ -79,7 +79,7 @@ impl<'a> Formula<'a> {
         }
     }
 
-    pub fn error(&self, bytes: &Range<usize>, message: impl Into<String>) -> Error {
+    pub(super) fn error(&self, bytes: &Range<usize>, message: impl Into<String>) -> Error {
         self.source.locate(bytes.clone()).error(message)
     }
 }

@@ -22,7 +22,7 @@ pub(crate) struct Scope {
 }
 
 impl Scope {
-    pub fn new(axes: Vec<Direction>) -> Self {
+    pub(crate) fn new(axes: Vec<Direction>) -> Self {
         let coordinates = axes.iter().map(|&axis| (axis.name(), expr::coordinate(axis)));
         let names = coordinates
             .chain([("t", expr::t())])
@@ -48,14 +48,14 @@ impl Scope {
         Err(error)
     }
 
-    pub fn add_field(&mut self, entry: &Entry, field: Field) -> Result<(), Error> {
+    pub(crate) fn add_field(&mut self, entry: &Entry, field: Field) -> Result<(), Error> {
         self.check_new_name(entry)?;
         self.names.insert(entry.key.clone(), Quantity::Scalar(field.into()));
         Ok(())
     }
 
     /// Adds parameters that may refer to each other in any order, but not in a circle.
-    pub fn add_parameters(&mut self, entries: &[Entry]) -> Result<(), Error> {
+    pub(crate) fn add_parameters(&mut self, entries: &[Entry]) -> Result<(), Error> {
         entries.iter().try_for_each(|entry| self.check_new_name(entry))?;
         let formulas: Vec<_> =
             entries.iter().map(|entry| Formula::parse(&entry.value)).collect::<Result<_, _>>()?;
@@ -99,7 +99,7 @@ impl Scope {
     }
 
     /// The expression that a number or a string stands for.
-    pub fn expr(&self, value: &Value) -> Result<Expr, Error> {
+    pub(crate) fn expr(&self, value: &Value) -> Result<Expr, Error> {
         let (quantity, not_finite) = self.evaluate(&Formula::parse(value)?)?;
         let expr =
             self.check_limits(std::slice::from_ref(&quantity)).and_then(|()| quantity.scalar());
@@ -108,7 +108,7 @@ impl Scope {
     }
 
     /// The value of an expression that must be a real constant.
-    pub fn number(&self, value: &Value) -> Result<f64, Error> {
+    pub(crate) fn number(&self, value: &Value) -> Result<f64, Error> {
         self.expr(value)?.as_number().ok_or_else(|| {
             value
                 .location
@@ -117,7 +117,7 @@ impl Scope {
     }
 
     /// The value of an expression that must be a whole number. One beyond `usize` becomes its maximum.
-    pub fn count(&self, value: &Value) -> Result<usize, Error> {
+    pub(crate) fn count(&self, value: &Value) -> Result<usize, Error> {
         let number = self.number(value)?;
         match number >= 0.0 && (number - number.round()).abs() <= 1e-12 * number {
             true => Ok(number.round() as usize),

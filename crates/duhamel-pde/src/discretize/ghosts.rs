@@ -88,7 +88,7 @@ pub(crate) struct Padder {
 }
 
 impl Padder {
-    pub fn new(unknowns: &Arc<Unknowns>, lattice: &Lattice) -> Self {
+    pub(crate) fn new(unknowns: &Arc<Unknowns>, lattice: &Lattice) -> Self {
         let boundary = |direction: Direction, side: Side| {
             let table = |formulas: &dyn Fn(&Unknown, &Wall) -> Vec<Expr>| {
                 let fields = unknowns.fields.iter().filter(|_| lattice.halo(direction) > 0);
@@ -121,7 +121,7 @@ impl Padder {
 
     /// Sets `padded` to `values` with the ghost cells of this role at time `t`.
     /// Without `values` the inner points stay as they are: zero in a new array.
-    pub fn pad(&mut self, t: f64, role: Role, values: &[f64], padded: &mut Vec<f64>) {
+    pub(crate) fn pad(&mut self, t: f64, role: Role, values: &[f64], padded: &mut Vec<f64>) {
         self.move_to(t);
         let (storage, margin) = (self.lattice.storage(), self.lattice.margin());
         padded.resize(self.unknowns.components() * storage, 0.0);
@@ -158,12 +158,12 @@ impl Padder {
     }
 
     /// Each ghost cell that is a point of a slab, after that point, in the order of the points.
-    pub fn remote_cells(&self) -> &[(Remote, usize)] {
+    pub(crate) fn remote_cells(&self) -> &[(Remote, usize)] {
         self.neighbours.as_ref().map_or(&[], |neighbours| &neighbours.cells)
     }
 
     /// Each other ghost cell with the cells that it is a sum of at time `t`, as indices in a padded state.
-    pub fn rows(&mut self, t: f64) -> impl Iterator<Item = (usize, &[(usize, f64)])> {
+    pub(crate) fn rows(&mut self, t: f64) -> impl Iterator<Item = (usize, &[(usize, f64)])> {
         self.move_to(t);
         self.rows.iter().map(|row| (row.ghost, &self.cells[row.cells.clone()]))
     }

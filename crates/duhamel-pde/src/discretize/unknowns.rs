@@ -41,7 +41,7 @@ pub(crate) struct Unknowns {
 
 impl Unknown {
     /// A field whose components and closures are still to be set.
-    pub fn new(name: String, walls: [[Wall; 2]; 3]) -> Self {
+    pub(crate) fn new(name: String, walls: [[Wall; 2]; 3]) -> Self {
         Self {
             name,
             components: 0..0,
@@ -51,22 +51,22 @@ impl Unknown {
         }
     }
 
-    pub fn is_complex(&self) -> bool {
+    pub(crate) fn is_complex(&self) -> bool {
         self.components.len() == 2
     }
 
-    pub fn values(&self) -> Pair {
+    pub(crate) fn values(&self) -> Pair {
         let mut parts = self.components.clone().map(|c| Expr::from(Leaf::Values(Role::State, c)));
         Pair::new(parts.next().unwrap_or_else(Expr::zero), parts.next().unwrap_or_else(Expr::zero))
     }
 
     /// The entries that a complex quantity has among this field's components.
-    pub fn parts(&self, z: &Pair) -> impl Iterator<Item = Expr> + use<> {
+    pub(crate) fn parts(&self, z: &Pair) -> impl Iterator<Item = Expr> + use<> {
         [z.re.clone(), z.im.clone()].into_iter().take(self.components.len())
     }
 
     /// The transform whose functions meet the conditions along an axis, with zero data.
-    pub fn basis(&self, direction: Direction) -> Option<Basis> {
+    pub(crate) fn basis(&self, direction: Direction) -> Option<Basis> {
         let walls = &self.walls[direction.index()];
         match self.closures[direction.index()] {
             Closure::Wrap => Some(Basis::Fourier),
@@ -76,30 +76,30 @@ impl Unknown {
         }
     }
 
-    pub fn has_data(&self) -> bool {
+    pub(crate) fn has_data(&self) -> bool {
         self.walls.iter().flatten().any(|wall| !wall.g.is_zero())
     }
 }
 
 impl Unknowns {
-    pub fn new(grid: Grid, fields: Vec<Unknown>) -> Self {
+    pub(crate) fn new(grid: Grid, fields: Vec<Unknown>) -> Self {
         Self { points: Lattice::of_unknowns(&grid, [0; 3]).inner_len(), grid, fields }
     }
 
-    pub fn components(&self) -> usize {
+    pub(crate) fn components(&self) -> usize {
         self.fields.last().map_or(0, |field| field.components.end)
     }
 
-    pub fn dim(&self) -> usize {
+    pub(crate) fn dim(&self) -> usize {
         self.components() * self.points
     }
 
-    pub fn owner(&self, component: usize) -> &Unknown {
+    pub(crate) fn owner(&self, component: usize) -> &Unknown {
         &self.fields[self.fields.partition_point(|field| field.components.end <= component)]
     }
 
     /// The first field whose conditions along a direction are those of a component, but for their data.
-    pub fn first_alike(&self, component: usize, direction: Direction) -> usize {
+    pub(crate) fn first_alike(&self, component: usize, direction: Direction) -> usize {
         let k = direction.index();
         let key = |field: &Unknown| {
             (field.closures[k], field.walls[k].clone().map(|wall| [wall.a, wall.b]))
@@ -109,13 +109,13 @@ impl Unknowns {
     }
 
     /// The eigenvectors of a field's second derivative along a direction, if they are of use.
-    pub fn eigenbasis(&self, field: usize, direction: Direction) -> Option<&Eigenbasis> {
+    pub(crate) fn eigenbasis(&self, field: usize, direction: Direction) -> Option<&Eigenbasis> {
         let find = || Eigenbasis::new(self, field, direction).map(Arc::new);
         self.fields[field].eigenbases[direction.index()].get_or_init(find).as_deref()
     }
 
     /// One real line of a field with zero boundary data, if all its lines have the same real conditions.
-    pub fn line(&self, field: usize, direction: Direction) -> Option<Self> {
+    pub(crate) fn line(&self, field: usize, direction: Direction) -> Option<Self> {
         let mut field = Unknown { components: 0..1, ..self.fields[field].clone() };
         let is_number = |z: &Pair| z.is_real() && z.re.as_number().is_some();
         field.walls[direction.index()]
@@ -130,7 +130,7 @@ impl Unknowns {
     }
 
     /// The unknowns with component c split into 2c and 2c + 1, unless a condition couples two.
-    pub fn complexified(&self) -> Option<Self> {
+    pub(crate) fn complexified(&self) -> Option<Self> {
         if self.walls().any(|wall| !wall.a.is_real() || !wall.b.is_real()) {
             return None;
         }
@@ -149,17 +149,17 @@ impl Unknowns {
     }
 
     /// All expressions in the boundary conditions.
-    pub fn wall_exprs(&self) -> impl Iterator<Item = &Expr> {
+    pub(crate) fn wall_exprs(&self) -> impl Iterator<Item = &Expr> {
         self.walls().flat_map(|wall| [&wall.a, &wall.b, &wall.g]).flat_map(|z| [&z.re, &z.im])
     }
 
     /// Whether some boundary condition depends on time.
-    pub fn has_moving_walls(&self) -> bool {
+    pub(crate) fn has_moving_walls(&self) -> bool {
         self.wall_exprs().any(|expr| expr.uses(Uses::TIME))
     }
 
     /// Whether the a or b of some condition depends on time, and with it the linear operators.
-    pub fn has_moving_coefficients(&self) -> bool {
+    pub(crate) fn has_moving_coefficients(&self) -> bool {
         let mut coefficients = self.walls().flat_map(|wall| [&wall.a, &wall.b]);
         coefficients.any(|z| z.re.uses(Uses::TIME) || z.im.uses(Uses::TIME))
     }

@@ -21,7 +21,7 @@ pub(super) struct Emitter<'a> {
 }
 
 impl<'a> Emitter<'a> {
-    pub fn stage(plan: &'a Plan<'a>, domain: Domain, results: &[(Expr, Target)]) -> Stage {
+    pub(super) fn stage(plan: &'a Plan<'a>, domain: Domain, results: &[(Expr, Target)]) -> Stage {
         let mut emitter = Self { plan, domain, instructions: Vec::new(), known: HashMap::new() };
         let result = |(expr, target): &(Expr, Target)| match target {
             Target::Array(_) => (emitter.compute(expr), *target),

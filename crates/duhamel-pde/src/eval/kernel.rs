@@ -14,7 +14,7 @@ pub(super) struct Sources<'a> {
 impl<'a> Sources<'a> {
     /// The values of an operand that is not a register, from the first point of its domain on.
     #[inline(always)]
-    pub fn values(&self, operand: Operand) -> &'a [f64] {
+    pub(super) fn values(&self, operand: Operand) -> &'a [f64] {
         match operand {
             Operand::Array { array, offset } => &self.arrays[array][offset..],
             Operand::Input { role, offset } => &self.inputs[role as usize][offset..],
@@ -33,7 +33,7 @@ pub(super) struct Block<'a> {
 
 impl<'a> Block<'a> {
     #[inline(always)]
-    pub fn read(&self, operand: Operand) -> &'a [f64] {
+    pub(super) fn read(&self, operand: Operand) -> &'a [f64] {
         match operand {
             Operand::Register(register) => &self.registers[register][..self.len],
             _ => &self.sources.values(operand)[self.start..][..self.len],
@@ -41,7 +41,7 @@ impl<'a> Block<'a> {
     }
 
     #[inline(always)]
-    pub fn execute(&self, instruction: &Instruction, out: &mut [f64]) {
+    pub(super) fn execute(&self, instruction: &Instruction, out: &mut [f64]) {
         match instruction {
             Instruction::Time => out.fill(self.sources.time),
             &Instruction::Spread { array, offset, stride, len } => {

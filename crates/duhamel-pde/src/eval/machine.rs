@@ -27,7 +27,7 @@ pub(crate) struct Machine {
 }
 
 impl Machine {
-    pub fn new(lattice: Lattice, exprs: &[Expr]) -> Self {
+    pub(crate) fn new(lattice: Lattice, exprs: &[Expr]) -> Self {
         let program = compile(&lattice, exprs);
         Self { lattice, program, has_constants: false, registers: Scratch::default() }
     }
@@ -36,7 +36,7 @@ impl Machine {
     ///
     /// `inputs` holds a padded state for each role. Unless `is_new`, the time and all inputs but the
     /// tangent are as in the last run.
-    pub fn run(&mut self, time: f64, inputs: [&[f64]; 4], is_new: bool, out: &mut [f64]) {
+    pub(crate) fn run(&mut self, time: f64, inputs: [&[f64]; 4], is_new: bool, out: &mut [f64]) {
         let first = match (self.has_constants, is_new) {
             (false, _) => Level::Constant,
             (true, true) => Level::Varying,

@@ -43,22 +43,22 @@ struct Workspace {
 }
 
 impl Evaluator {
-    pub fn new(unknowns: &Arc<Unknowns>, exprs: Vec<Expr>) -> Self {
+    pub(crate) fn new(unknowns: &Arc<Unknowns>, exprs: Vec<Expr>) -> Self {
         Self { unknowns: Arc::clone(unknowns), exprs, scratch: Scratch::default() }
     }
 
-    pub fn exprs(&self) -> &[Expr] {
+    pub(crate) fn exprs(&self) -> &[Expr] {
         &self.exprs
     }
 
     /// Sets `out` to the values of each expression in turn.
-    pub fn evaluate(&self, t: f64, state: &[f64], out: &mut [f64]) {
+    pub(crate) fn evaluate(&self, t: f64, state: &[f64], out: &mut [f64]) {
         self.apply(None, t, state, &[], out);
     }
 
     /// As [`evaluate`](Self::evaluate), with a tangent. Calls with one `revision` share all work that
     /// depends only on the time and the state.
-    pub fn apply(
+    pub(crate) fn apply(
         &self,
         revision: Option<Revision>,
         t: f64,

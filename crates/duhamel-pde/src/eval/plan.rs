@@ -136,7 +136,7 @@ impl Plan<'_> {
     }
 
     /// Where the values of an expression are kept, if they are.
-    pub fn operand(&self, expr: &Expr) -> Option<Operand> {
+    pub(super) fn operand(&self, expr: &Expr) -> Option<Operand> {
         let offset = Domain::of(expr, self.lattice).margin(self.lattice);
         match expr.node() {
             &Node::Leaf(Leaf::Values(role, component)) => {

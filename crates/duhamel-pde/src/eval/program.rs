@@ -23,7 +23,7 @@ pub(super) enum Level {
 }
 
 impl Level {
-    pub fn of(expr: &Expr) -> Self {
+    pub(super) fn of(expr: &Expr) -> Self {
         if expr.uses(Uses::TANGENT) {
             Self::Tangent
         } else if expr.uses(Uses::TIME | Uses::STATE) {
@@ -43,7 +43,7 @@ pub(super) enum Domain {
 }
 
 impl Domain {
-    pub fn of(expr: &Expr, lattice: &Lattice) -> Self {
+    pub(super) fn of(expr: &Expr, lattice: &Lattice) -> Self {
         let mut directions = Direction::ALL.into_iter().filter(|&d| expr.uses(Uses::axis(d)));
         match (directions.next(), directions.next()) {
             _ if expr.uses(Uses::WHOLE_GRID) => Self::Whole,
@@ -53,7 +53,7 @@ impl Domain {
         }
     }
 
-    pub fn len(self, lattice: &Lattice) -> usize {
+    pub(super) fn len(self, lattice: &Lattice) -> usize {
         match self {
             Self::Point => 1,
             Self::Line(direction) => lattice.extent(direction),
@@ -61,7 +61,7 @@ impl Domain {
         }
     }
 
-    pub fn margin(self, lattice: &Lattice) -> usize {
+    pub(super) fn margin(self, lattice: &Lattice) -> usize {
         match self {
             Self::Point => 0,
             Self::Line(direction) => lattice.halo(direction),
@@ -132,7 +132,7 @@ pub(super) enum Step {
 }
 
 impl Instruction {
-    pub fn operands(&mut self) -> Vec<&mut Operand> {
+    pub(super) fn operands(&mut self) -> Vec<&mut Operand> {
         match self {
             Self::Time | Self::Spread { .. } => Vec::new(),
             Self::Sum(_, terms) => terms.iter_mut().flat_map(Term::operands).collect(),

@@ -106,19 +106,19 @@ fn call(function: Function, arguments: &[Pair]) -> Option<Pair> {
 }
 
 impl Pair {
-    pub fn new(re: impl Into<Expr>, im: impl Into<Expr>) -> Self {
+    pub(crate) fn new(re: impl Into<Expr>, im: impl Into<Expr>) -> Self {
         Self { re: re.into(), im: im.into() }
     }
 
-    pub fn real(re: impl Into<Expr>) -> Self {
+    pub(crate) fn real(re: impl Into<Expr>) -> Self {
         Self::new(re, 0.0)
     }
 
-    pub fn is_zero(&self) -> bool {
+    pub(crate) fn is_zero(&self) -> bool {
         self.re.is_zero() && self.is_real()
     }
 
-    pub fn is_real(&self) -> bool {
+    pub(crate) fn is_real(&self) -> bool {
         self.im.is_zero()
     }
 

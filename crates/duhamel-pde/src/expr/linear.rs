@@ -18,7 +18,7 @@ pub(crate) struct Affine {
 }
 
 impl Affine {
-    pub fn of(expr: &Expr) -> Self {
+    pub(crate) fn of(expr: &Expr) -> Self {
         Memo::new(&expand).of(expr)
     }
 
@@ -107,7 +107,7 @@ pub(crate) struct Term {
 
 impl Term {
     /// The terms of the linearization of the rate of `row`, as [`by_order`] finds them.
-    pub fn all(row: usize, rate: &Expr, grid: &Grid) -> impl Iterator<Item = Self> + use<> {
+    pub(crate) fn all(row: usize, rate: &Expr, grid: &Grid) -> impl Iterator<Item = Self> + use<> {
         by_order(rate, grid).0.into_iter().map(move |((column, orders), coefficient)| Self {
             row,
             column,
@@ -117,16 +117,16 @@ impl Term {
     }
 
     /// All but its coefficient.
-    pub fn place(&self) -> (usize, usize, Orders) {
+    pub(crate) fn place(&self) -> (usize, usize, Orders) {
         (self.row, self.column, self.orders)
     }
 
     /// The order in all directions together.
-    pub fn order(&self) -> u8 {
+    pub(crate) fn order(&self) -> u8 {
         self.orders.iter().sum()
     }
 
-    pub fn to_expr(&self) -> Expr {
+    pub(crate) fn to_expr(&self) -> Expr {
         let values = Leaf::Values(Role::State, self.column).into();
         &self.coefficient * mixed_derivative(values, self.orders)
     }

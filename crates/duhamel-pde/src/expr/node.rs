@@ -77,24 +77,24 @@ pub(crate) enum Reconstruction {
 pub(crate) struct Uses(u16);
 
 impl Uses {
-    pub const NOTHING: Self = Self(0);
-    pub const SPACE: Self = Self(0b111);
+    pub(crate) const NOTHING: Self = Self(0);
+    pub(crate) const SPACE: Self = Self(0b111);
     /// It is not known from a formula in one coordinate, but only on the whole grid.
-    pub const WHOLE_GRID: Self = Self(1 << 3);
-    pub const TIME: Self = Self(1 << 4);
-    pub const STATE: Self = Self(1 << 5);
-    pub const TANGENT: Self = Self(1 << 6);
-    pub const NON_FINITE: Self = Self(1 << 7);
+    pub(crate) const WHOLE_GRID: Self = Self(1 << 3);
+    pub(crate) const TIME: Self = Self(1 << 4);
+    pub(crate) const STATE: Self = Self(1 << 5);
+    pub(crate) const TANGENT: Self = Self(1 << 6);
+    pub(crate) const NON_FINITE: Self = Self(1 << 7);
     /// An operation that couples a point to more than its neighbours.
-    pub const NONLOCAL: Self = Self(1 << 8);
+    pub(crate) const NONLOCAL: Self = Self(1 << 8);
     /// An operation that couples a point to any other.
-    pub const COUPLING: Self = Self(1 << 9);
+    pub(crate) const COUPLING: Self = Self(1 << 9);
 
-    pub fn axis(direction: Direction) -> Self {
+    pub(crate) fn axis(direction: Direction) -> Self {
         Self(1 << direction.index())
     }
 
-    pub fn intersects(self, other: Self) -> bool {
+    pub(crate) fn intersects(self, other: Self) -> bool {
         self.0 & other.0 != 0
     }
 
@@ -127,7 +127,7 @@ impl Leaf {
 }
 
 impl Node {
-    pub fn children(&self) -> Vec<&Expr> {
+    pub(crate) fn children(&self) -> Vec<&Expr> {
         match self {
             Self::Number(_) | Self::Leaf(_) => Vec::new(),
             Self::Sum(_, terms) => terms.iter().map(|(_, term)| term).collect(),
@@ -139,7 +139,7 @@ impl Node {
     }
 
     /// Whether the value at a point follows from the operands' values at that point.
-    pub fn is_pointwise(&self) -> bool {
+    pub(crate) fn is_pointwise(&self) -> bool {
         matches!(self, Self::Sum(..) | Self::Product(_) | Self::Call(..))
     }
 

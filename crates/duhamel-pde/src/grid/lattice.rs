@@ -23,13 +23,13 @@ pub(crate) struct Lattice {
 
 impl Lattice {
     /// All of this process's points, with this many ghost cells at each end.
-    pub fn of_points(grid: &Grid, halos: [usize; 3]) -> Self {
+    pub(crate) fn of_points(grid: &Grid, halos: [usize; 3]) -> Self {
         let firsts = Direction::ALL.map(|d| grid.own(d).start as isize - halos[d.index()] as isize);
         Self::new(grid, Direction::ALL.map(|d| grid.own(d).len()), halos, firsts, None)
     }
 
     /// The points that carry unknowns. The ends of a Chebyshev axis are its ghost cells.
-    pub fn of_unknowns(grid: &Grid, halos: [usize; 3]) -> Self {
+    pub(crate) fn of_unknowns(grid: &Grid, halos: [usize; 3]) -> Self {
         let Self { mut counts, mut halos, firsts, .. } = Self::of_points(grid, halos);
         for direction in Direction::ALL.into_iter().filter(|&d| grid.is_chebyshev(d)) {
             counts[direction.index()] -= 2;
@@ -39,7 +39,7 @@ impl Lattice {
     }
 
     /// The points where the lines along `direction`, those of ghost cells included, meet a boundary.
-    pub fn wall(&self, direction: Direction, side: Side) -> Self {
+    pub(crate) fn wall(&self, direction: Direction, side: Side) -> Self {
         let counts = Direction::ALL.map(|d| if d == direction { 1 } else { self.extent(d) });
         Self::new(&self.grid, counts, [0; 3], self.firsts, Some((direction, side)))
     }
@@ -65,44 +65,44 @@ impl Lattice {
     }
 
     /// The places along a direction that are not ghost cells.
-    pub fn inner(&self, direction: Direction) -> Range<usize> {
+    pub(crate) fn inner(&self, direction: Direction) -> Range<usize> {
         self.halo(direction)..self.halo(direction) + self.counts[direction.index()]
     }
 
-    pub fn halo(&self, direction: Direction) -> usize {
+    pub(crate) fn halo(&self, direction: Direction) -> usize {
         self.halos[direction.index()]
     }
 
     /// The number of places along a direction, ghost cells included.
-    pub fn extent(&self, direction: Direction) -> usize {
+    pub(crate) fn extent(&self, direction: Direction) -> usize {
         self.counts[direction.index()] + 2 * self.halo(direction)
     }
 
-    pub fn stride(&self, direction: Direction) -> usize {
+    pub(crate) fn stride(&self, direction: Direction) -> usize {
         Direction::ALL[direction.index() + 1..].iter().map(|&d| self.extent(d)).product()
     }
 
     /// The number of places, ghost cells included.
-    pub fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.extent(Direction::X) * self.stride(Direction::X)
     }
 
     /// The number of places that are not ghost cells.
-    pub fn inner_len(&self) -> usize {
+    pub(crate) fn inner_len(&self) -> usize {
         self.counts.iter().product()
     }
 
-    pub fn has_ghosts(&self) -> bool {
+    pub(crate) fn has_ghosts(&self) -> bool {
         self.halos != [0; 3]
     }
 
     /// The spare places before and after an array that keep every shifted slice inside it.
-    pub fn margin(&self) -> usize {
+    pub(crate) fn margin(&self) -> usize {
         Direction::ALL.into_iter().map(|d| self.halo(d) * self.stride(d)).sum()
     }
 
     /// The length of an array with its margins.
-    pub fn storage(&self) -> usize {
+    pub(crate) fn storage(&self) -> usize {
         self.len() + 2 * self.margin()
     }
 
@@ -111,13 +111,13 @@ impl Lattice {
     }
 
     /// The place of each inner point, in order.
-    pub fn inner_places(&self) -> impl Iterator<Item = usize> {
+    pub(crate) fn inner_places(&self) -> impl Iterator<Item = usize> {
         let len = self.run_len();
         self.runs.iter().flat_map(move |&run| run..run + len)
     }
 
     /// The number of inner points before a place.
-    pub fn inner_before(&self, place: usize) -> usize {
+    pub(crate) fn inner_before(&self, place: usize) -> usize {
         match self.runs.partition_point(|&run| run <= place).checked_sub(1) {
             Some(k) => k * self.run_len() + self.run_len().min(place - self.runs[k]),
             None => 0,
@@ -126,7 +126,7 @@ impl Lattice {
 
     /// Copies the inner points among `values`, which start at `place`, to the start of `inner`.
     /// Returns their number.
-    pub fn gather(&self, place: usize, values: &[f64], inner: &mut [f64]) -> usize {
+    pub(crate) fn gather(&self, place: usize, values: &[f64], inner: &mut [f64]) -> usize {
         let (len, end) = (self.run_len(), place + values.len());
         let first = self.runs.partition_point(|&run| run + len <= place);
         let mut copied = 0;
@@ -139,20 +139,20 @@ impl Lattice {
     }
 
     /// Copies the `inner` points to their places.
-    pub fn scatter(&self, inner: &[f64], values: &mut [f64]) {
+    pub(crate) fn scatter(&self, inner: &[f64], values: &mut [f64]) {
         for (&run, piece) in self.runs.iter().zip(inner.chunks(self.run_len())) {
             values[run..][..piece.len()].copy_from_slice(piece);
         }
     }
 
     /// The number, on the grid, of each place along a direction.
-    pub fn numbers(&self, direction: Direction) -> Range<isize> {
+    pub(crate) fn numbers(&self, direction: Direction) -> Range<isize> {
         let first = self.firsts[direction.index()];
         first..first + self.extent(direction) as isize
     }
 
     /// The coordinate `fraction` of a cell beyond each place along a direction.
-    pub fn coordinates(&self, direction: Direction, fraction: f64) -> Vec<f64> {
+    pub(crate) fn coordinates(&self, direction: Direction, fraction: f64) -> Vec<f64> {
         match (self.grid.axis(direction), self.wall) {
             (None, _) => vec![0.0],
             (Some(axis), Some((normal, side))) if normal == direction => vec![axis.end(side)],
@@ -164,7 +164,7 @@ impl Lattice {
     }
 
     /// For each place, the index of the grid point that it is, wraps round to, or mirrors.
-    pub fn grid_indices(&self) -> Vec<usize> {
+    pub(crate) fn grid_indices(&self) -> Vec<usize> {
         self.grid.axes().fold(vec![0], |outer, (direction, axis)| {
             let n = axis.points as isize;
             let image = |j: isize| match self.wall {

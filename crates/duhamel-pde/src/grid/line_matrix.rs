@@ -13,12 +13,12 @@ pub(crate) struct LineMatrix {
 
 impl LineMatrix {
     /// The matrix of order `n` with this `entry`(row, column).
-    pub fn new(n: usize, stride: usize, entry: impl Fn(usize, usize) -> f64) -> Self {
+    pub(crate) fn new(n: usize, stride: usize, entry: impl Fn(usize, usize) -> f64) -> Self {
         let stored = |k: usize| if stride == 1 { entry(k % n, k / n) } else { entry(k / n, k % n) };
         Self { n, stride, entries: (0..n * n).map(stored).collect() }
     }
 
-    pub fn apply(&self, source: &[f64], target: &mut [f64]) {
+    pub(crate) fn apply(&self, source: &[f64], target: &mut [f64]) {
         let Self { n, stride, ref entries } = *self;
         target.fill(0.0);
         for (from, to) in source.chunks(n * stride).zip(target.chunks_mut(n * stride)) {

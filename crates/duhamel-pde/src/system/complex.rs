@@ -24,7 +24,7 @@ pub(super) struct ComplexForm {
 
 impl ComplexForm {
     /// `None` unless the rate is analytic in the state.
-    pub fn new(system: &System) -> Option<Self> {
+    pub(super) fn new(system: &System) -> Option<Self> {
         let parts = system.rates_of_parts().iter().map(Self::of_rate).collect::<Option<_>>()?;
         Some(Self { parts, ..Self::of_rate(&system.whole)? })
     }

@@ -24,7 +24,7 @@ pub(super) struct Modal {
 
 impl Modal {
     /// `None` unless this saves transforms.
-    pub fn new(
+    pub(super) fn new(
         unknowns: &Arc<Unknowns>,
         lowered: &[Expr],
         transform: &Transform<f64>,
@@ -73,7 +73,7 @@ impl Modal {
     }
 
     /// Sets `out` to the coefficients, and returns the number of transforms.
-    pub fn evaluate(&self, t: f64, u: &[f64], out: &mut [f64]) -> u64 {
+    pub(super) fn evaluate(&self, t: f64, u: &[f64], out: &mut [f64]) -> u64 {
         self.scratch.with(|scratch| {
             scratch.resize((self.symbols.len() + 1) * u.len(), 0.0);
             let (coefficients, values) = scratch.split_at_mut(u.len());

@@ -38,14 +38,14 @@ pub(crate) struct Terms {
 }
 
 impl Terms {
-    pub fn as_semilinear(&self) -> Semilinear<'_, f64> {
+    pub(crate) fn as_semilinear(&self) -> Semilinear<'_, f64> {
         Semilinear::new(&self.linear, self.rest.as_deref().map(|rest| rest as _))
     }
 }
 
 impl Rate {
     /// A rate whose linear part holds all its linear terms that are constant in time.
-    pub fn new(unknowns: &Arc<Unknowns>, exprs: Vec<Expr>) -> Self {
+    pub(crate) fn new(unknowns: &Arc<Unknowns>, exprs: Vec<Expr>) -> Self {
         let has = |wanted: &dyn Fn(&Expr) -> bool| exprs.iter().any(|expr| expr.contains(wanted));
         let sees_moving_walls = unknowns.has_moving_walls() && has(&|e| e.uses(Uses::COUPLING));
         let couples_points =
@@ -66,11 +66,11 @@ impl Rate {
     }
 
     /// Seeks the linear part among `terms`, which are some of the rate's.
-    pub fn with_stiff_terms(self, terms: Vec<Expr>, aim: Aim) -> Self {
+    pub(crate) fn with_stiff_terms(self, terms: Vec<Expr>, aim: Aim) -> Self {
         Self { stiff: (terms, aim), ..self }
     }
 
-    pub fn terms(&self) -> &Terms {
+    pub(crate) fn terms(&self) -> &Terms {
         self.terms.get_or_init(|| {
             let (unknowns, (stiff, aim)) = (&self.unknowns, &self.stiff);
             let (split, diagonal) = Split::new(unknowns, &self.exprs, stiff, aim);
@@ -89,7 +89,7 @@ impl Rate {
         })
     }
 
-    pub fn linearization(&self) -> Linearization {
+    pub(crate) fn linearization(&self) -> Linearization {
         let Terms { split, linear, .. } = self.terms();
         let diagonal = linear.diagonal().filter(|_| split.is_affine()).cloned();
         let whole = Linearization::new(&self.unknowns, &self.exprs, diagonal);

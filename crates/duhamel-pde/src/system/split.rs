@@ -24,7 +24,7 @@ pub(crate) struct Split {
 impl Split {
     /// Splits `rates`, seeking the linear part among their `stiff` terms. Also returns its diagonal form, if
     /// it has one.
-    pub fn new(
+    pub(crate) fn new(
         unknowns: &Unknowns,
         rates: &[Expr],
         stiff: &[Expr],
@@ -49,12 +49,12 @@ impl Split {
     }
 
     /// Whether the rest is independent of the state.
-    pub fn is_affine(&self) -> bool {
+    pub(crate) fn is_affine(&self) -> bool {
         !self.rest.iter().any(|rest| rest.uses(Uses::STATE))
     }
 
     /// Whether the rest holds second or higher derivatives beyond those of the linear part.
-    pub fn has_stiff_rest(&self, unknowns: &Unknowns) -> bool {
+    pub(crate) fn has_stiff_rest(&self, unknowns: &Unknowns) -> bool {
         let linear = terms(unknowns, &self.linear);
         let is_matched =
             |term: &Term| linear.iter().any(|l| l.row == term.row && l.order() >= term.order());

@@ -2,7 +2,7 @@
 
 /// A table for an implicit term, one for an explicit term, or both. The first stage is the state.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Butcher {
+pub(crate) struct Butcher {
     pub nodes: &'static [f64],
     pub implicit: Option<Table>,
     pub explicit: Option<Table>,
@@ -11,7 +11,7 @@ pub struct Butcher {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Table {
+pub(crate) struct Table {
     /// The rows from the second stage on. An implicit one ends with its diagonal entry.
     pub rows: &'static [&'static [f64]],
     pub weights: &'static [f64],
@@ -25,7 +25,7 @@ impl Table {
 }
 
 /// Kutta (1901).
-pub const RK4: Butcher = Butcher {
+pub(crate) const RK4: Butcher = Butcher {
     nodes: &[0.0, 0.5, 0.5, 1.0],
     implicit: None,
     explicit: Some(Table {
@@ -36,7 +36,7 @@ pub const RK4: Butcher = Butcher {
 };
 
 /// Shu and Osher (1988), with Heun's method embedded.
-pub const SSPRK3: Butcher = Butcher {
+pub(crate) const SSPRK3: Butcher = Butcher {
     nodes: &[0.0, 1.0, 0.5],
     implicit: None,
     explicit: Some(Table {
@@ -48,7 +48,7 @@ pub const SSPRK3: Butcher = Butcher {
 
 /// Dormand and Prince (1980).
 #[rustfmt::skip]
-pub const DOPRI5: Butcher = Butcher {
+pub(crate) const DOPRI5: Butcher = Butcher {
     nodes: &[0.0, 0.2, 0.3, 0.8, 8.0 / 9.0, 1.0, 1.0],
     implicit: None,
     explicit: Table::ending_on_last_stage(&[
@@ -66,7 +66,7 @@ pub const DOPRI5: Butcher = Butcher {
 };
 
 /// Forward–backward Euler.
-pub const IMEX_EULER: Butcher = Butcher {
+pub(crate) const IMEX_EULER: Butcher = Butcher {
     nodes: &[0.0, 1.0],
     implicit: Table::ending_on_last_stage(&[&[0.0, 1.0]]),
     explicit: Table::ending_on_last_stage(&[&[1.0]]),
@@ -74,7 +74,7 @@ pub const IMEX_EULER: Butcher = Butcher {
 };
 
 /// Ascher, Ruuth and Spiteri (1997).
-pub const ARS222: Butcher = {
+pub(crate) const ARS222: Butcher = {
     const GAMMA: f64 = 1.0 - std::f64::consts::FRAC_1_SQRT_2;
     const DELTA: f64 = 1.0 - 0.5 / GAMMA;
     Butcher {
@@ -86,7 +86,7 @@ pub const ARS222: Butcher = {
 };
 
 /// Ascher, Ruuth and Spiteri (1997).
-pub const ARS443: Butcher = Butcher {
+pub(crate) const ARS443: Butcher = Butcher {
     nodes: &[0.0, 0.5, 2.0 / 3.0, 0.5, 1.0],
     implicit: Table::ending_on_last_stage(&[
         &[0.0, 0.5],
@@ -105,7 +105,7 @@ pub const ARS443: Butcher = Butcher {
 
 /// The implicit half of [`ARK436`], which is L-stable.
 #[rustfmt::skip]
-pub const ESDIRK436: Butcher = Butcher {
+pub(crate) const ESDIRK436: Butcher = Butcher {
     nodes: &[0.0, 0.5, 83.0 / 250.0, 31.0 / 50.0, 17.0 / 20.0, 1.0],
     implicit: Table::ending_on_last_stage(&[
         &[0.25, 0.25],
@@ -124,7 +124,7 @@ pub const ESDIRK436: Butcher = Butcher {
 
 /// ARK4(3)6L\[2\]SA of Kennedy and Carpenter (2003).
 #[rustfmt::skip]
-pub const ARK436: Butcher = Butcher {
+pub(crate) const ARK436: Butcher = Butcher {
     explicit: Some(Table {
         rows: &[
             &[0.5],

@@ -5,12 +5,12 @@ use crate::toolkit::lagrange_derivatives;
 use crate::{Phi, Tableau, phi};
 
 /// Exponential Euler.
-pub fn exp_euler() -> Tableau {
+pub(crate) fn exp_euler() -> Tableau {
     Tableau::new("exp-euler", 1).weights([phi(1)])
 }
 
 /// Cox and Matthews (2002). Exponential Euler is embedded.
-pub fn etd2rk() -> Tableau {
+pub(crate) fn etd2rk() -> Tableau {
     Tableau::new("etd2rk", 2)
         .stage(1.0, [phi(1)])
         .weights([phi(1) - phi(2), phi(2)])
@@ -18,7 +18,7 @@ pub fn etd2rk() -> Tableau {
 }
 
 /// Hochbruck and Ostermann (2005), with c₂ = 1/3.
-pub fn etd3_heun() -> Tableau {
+pub(crate) fn etd3_heun() -> Tableau {
     let (c2, c3) = (1.0 / 3.0, 2.0 / 3.0);
     Tableau::differences("etd3-heun", 3)
         .stage(c2, [euler(c2)])
@@ -27,7 +27,7 @@ pub fn etd3_heun() -> Tableau {
 }
 
 /// Cox and Matthews (2002).
-pub fn etdrk3() -> Tableau {
+pub(crate) fn etdrk3() -> Tableau {
     Tableau::differences("etdrk3", 3)
         .stage(0.5, [euler(0.5)])
         .stage(1.0, [phi(1), 2.0 * phi(1)])
@@ -41,7 +41,7 @@ fn simpson() -> [Phi; 4] {
 }
 
 /// Cox and Matthews (2002).
-pub fn etdrk4() -> Tableau {
+pub(crate) fn etdrk4() -> Tableau {
     Tableau::differences("etdrk4", 4)
         .stage(0.5, [euler(0.5)])
         .stage(0.5, [euler(0.5), euler(0.5)])
@@ -50,7 +50,7 @@ pub fn etdrk4() -> Tableau {
 }
 
 /// Krogstad (2005).
-pub fn krogstad() -> Tableau {
+pub(crate) fn krogstad() -> Tableau {
     Tableau::differences("krogstad", 4)
         .stage(0.5, [euler(0.5)])
         .stage(0.5, [euler(0.5), p(2, 0.5)])
@@ -60,14 +60,14 @@ pub fn krogstad() -> Tableau {
 
 /// Whalen, Brio and Moloney (2015): Krogstad's method with an estimate, which is blind to an error
 /// that comes from a source in t alone.
-pub fn etd34() -> Tableau {
+pub(crate) fn etd34() -> Tableau {
     let b4 = || 4.0 * phi(3) - phi(2);
     Tableau { name: "etd34".into(), ..krogstad() }
         .estimate(3, [zero(), zero(), zero(), b4(), -b4()])
 }
 
 /// Hochbruck and Ostermann (2005).
-pub fn hochost4() -> Tableau {
+pub(crate) fn hochost4() -> Tableau {
     let a = || p(2, 0.5) / 2.0 - p(3, 0.5) / 2.0 + phi(2) / 4.0 - phi(3);
     Tableau::differences("hochost4", 4)
         .stage(0.5, [euler(0.5)])
@@ -78,7 +78,7 @@ pub fn hochost4() -> Tableau {
 }
 
 /// Whalen, Brio and Moloney (2015). It has order 5 only when A = 0.
-pub fn etd35() -> Tableau {
+pub(crate) fn etd35() -> Tableau {
     let mix = |w1: f64, w2: f64, w3: f64| w1 * phi(1) + w2 * phi(2) + w3 * phi(3);
     let b5 = || mix(-313.0, 1766.0, -540.0) / 1350.0;
     Tableau::differences("etd35", 4)
@@ -108,7 +108,7 @@ pub fn etd35() -> Tableau {
 }
 
 /// Luan and Ostermann (2014), expRK5s8.
-pub fn exprk5s8() -> Tableau {
+pub(crate) fn exprk5s8() -> Tableau {
     let (c6, c7) = (0.2, 2.0 / 3.0);
     let a = || 8.0 / 25.0 * p(2, c6) - 32.0 / 125.0 * p(3, c6);
     let g = || {
@@ -170,7 +170,7 @@ pub fn exprk5s8() -> Tableau {
 /// [`exprk5s8`] with an estimate from the fourth-order weights on the nodes 0, 1/5, 1/2 and 1.
 ///
 /// Their difference is taken three times, which brings the global error close to the tolerance.
-pub fn exprk54() -> Tableau {
+pub(crate) fn exprk54() -> Tableau {
     let [_, fifth, half, one] = interpolatory([0.0, 0.2, 0.5, 1.0]);
     let (fourth_order, base) =
         ([phi(1), zero(), zero(), zero(), half, fifth, zero(), one], exprk5s8());
@@ -187,7 +187,7 @@ fn interpolatory<const N: usize>(nodes: [f64; N]) -> [Phi; N] {
 }
 
 /// Lawson (1967): the classical fourth-order method with an integrating factor.
-pub fn lawson4() -> Tableau {
+pub(crate) fn lawson4() -> Tableau {
     Tableau::new("lawson4", 4)
         .stage(0.5, [p(0, 0.5) / 2.0])
         .stage(0.5, [zero(), p(0, 0.0) / 2.0])
@@ -196,7 +196,7 @@ pub fn lawson4() -> Tableau {
 }
 
 /// Nørsett (1969): the exponential Adams–Bashforth method that uses `N` rates.
-pub fn exp_ab<const N: usize>() -> Tableau {
+pub(crate) fn exp_ab<const N: usize>() -> Tableau {
     let nodes: [f64; N] = std::array::from_fn(|j| -(j as f64));
     Tableau::new(format!("exp-ab{N}"), N).history(N - 1).weights(interpolatory(nodes))
 }

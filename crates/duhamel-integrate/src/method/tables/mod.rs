@@ -1,10 +1,10 @@
 //! The coefficients of every method, as in the papers.
 
-pub mod butcher;
-pub mod exponential;
-pub mod multistep;
-pub mod rosenbrock;
-pub mod splitting;
+pub(crate) mod butcher;
+pub(crate) mod exponential;
+pub(crate) mod multistep;
+pub(crate) mod rosenbrock;
+pub(crate) mod splitting;
 
 use crate::{Phi, phi};
 

@@ -2,29 +2,29 @@
 
 /// Σⱼ αⱼuₙ₊₁₋ⱼ = hΣⱼ βⱼfₙ₊₁₋ⱼ + hΣⱼ γⱼgₙ₋ⱼ, for u′ = f + g with f implicit. Sums start at j = 0.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Multistep {
+pub(crate) struct Multistep {
     pub alpha: &'static [f64],
     pub beta: &'static [f64],
     pub gamma: &'static [f64],
 }
 
 /// Crank–Nicolson with Adams–Bashforth (LeVeque 2007). It does not damp the stiffest modes.
-pub const CNAB2: Multistep =
+pub(crate) const CNAB2: Multistep =
     Multistep { alpha: &[1.0, -1.0], beta: &[0.5, 0.5], gamma: &[1.5, -0.5] };
 
 /// Ascher, Ruuth and Wetton (1995).
-pub const SBDF2: Multistep =
+pub(crate) const SBDF2: Multistep =
     Multistep { alpha: &[1.5, -2.0, 0.5], beta: &[1.0], gamma: &[2.0, -1.0] };
 
 /// Ascher, Ruuth and Wetton (1995).
-pub const SBDF3: Multistep = Multistep {
+pub(crate) const SBDF3: Multistep = Multistep {
     alpha: &[11.0 / 6.0, -3.0, 1.5, -1.0 / 3.0],
     beta: &[1.0],
     gamma: &[3.0, -3.0, 1.0],
 };
 
 /// Ascher, Ruuth and Wetton (1995).
-pub const SBDF4: Multistep = Multistep {
+pub(crate) const SBDF4: Multistep = Multistep {
     alpha: &[25.0 / 12.0, -4.0, 3.0, -4.0 / 3.0, 0.25],
     beta: &[1.0],
     gamma: &[4.0, -6.0, 4.0, -1.0],

@@ -4,7 +4,7 @@ use duhamel_linalg::C64;
 
 /// The fractions of a step over which two parts flow in turn.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Splitting {
+pub(crate) struct Splitting {
     fractions: Vec<C64>,
     /// Whether the last part flows first.
     reversed: bool,
@@ -22,7 +22,7 @@ impl Splitting {
         Self::new(half.iter().chain(half.iter().rev().skip(1)).map(|&fraction| fraction.into()))
     }
 
-    pub fn is_complex(&self) -> bool {
+    pub(crate) fn is_complex(&self) -> bool {
         self.fractions.iter().any(|fraction| fraction.im != 0.0)
     }
 
@@ -30,7 +30,7 @@ impl Splitting {
     ///
     /// A splitting of two parts is a composition of Lie's method and its adjoint, and that
     /// composition has the same order for more parts (McLachlan 1995).
-    pub fn sequence(&self, parts: usize) -> Vec<(usize, C64)> {
+    pub(crate) fn sequence(&self, parts: usize) -> Vec<(usize, C64)> {
         let mut flows: Vec<(usize, C64)> = Vec::new();
         let mut sweep = C64::default();
         for (turn, fraction) in self.fractions[..self.fractions.len() - 1].iter().enumerate() {
@@ -51,36 +51,36 @@ impl Splitting {
 }
 
 /// Lie–Trotter.
-pub fn lie() -> Splitting {
+pub(crate) fn lie() -> Splitting {
     Splitting::new([1.0.into(); 2])
 }
 
 /// Lie's method, reversed in every other step (LeVeque 2007, §11.4).
-pub fn alternating_lie() -> Splitting {
+pub(crate) fn alternating_lie() -> Splitting {
     Splitting { alternates: true, ..lie() }
 }
 
 /// Strang (1968).
-pub fn strang() -> Splitting {
+pub(crate) fn strang() -> Splitting {
     Splitting::symmetric(&[0.5, 1.0])
 }
 
 /// Yoshida (1990).
-pub fn yoshida4() -> Splitting {
+pub(crate) fn yoshida4() -> Splitting {
     let w = 1.0 / (2.0 - 2f64.cbrt());
     let v = 1.0 - 2.0 * w;
     Splitting::symmetric(&[w / 2.0, w, (w + v) / 2.0, v])
 }
 
 /// S₆ of Blanes and Moan (2002).
-pub fn blanes_moan4() -> Splitting {
+pub(crate) fn blanes_moan4() -> Splitting {
     let (a1, a2, a3) = (0.079_203_696_431_195_7, 0.353_172_906_049_774, -0.042_065_080_357_719_5);
     let (b1, b2) = (0.209_515_106_613_362, -0.143_851_773_179_818);
     Splitting::symmetric(&[a1, b1, a2, b2, a3, 0.5 - b1 - b2, 1.0 - 2.0 * (a1 + a2 + a3)])
 }
 
 /// Castella, Chartier, Descombes and Vilmart (2009). The first part takes real steps.
-pub fn complex4() -> Splitting {
+pub(crate) fn complex4() -> Splitting {
     let a = C64::from(0.25);
     let b1 = C64::new(0.1, -1.0 / 30.0);
     let b2 = C64::new(4.0 / 15.0, 2.0 / 15.0);

@@ -15,7 +15,7 @@ const MAX_SHRINK: f64 = 0.1;
 /// A proportional–integral controller, which also follows a falling trend in the step size
 /// (Gustafsson 1991 and 1994; Hairer and Wanner 1996, §IV.2 and §IV.8).
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Controller {
+pub(crate) struct Controller {
     /// The size to try next.
     pub size: f64,
     /// The size and the error of the last accepted step.
@@ -25,12 +25,12 @@ pub struct Controller {
 }
 
 impl Controller {
-    pub fn new(size: f64) -> Self {
+    pub(crate) fn new(size: f64) -> Self {
         Self { size, last: None, failures: 0 }
     }
 
     /// Learns from an accepted step, whose `error` is proportional to its `size` to the `power`.
-    pub fn accept(&mut self, size: f64, error: f64, power: f64, holds: bool) {
+    pub(crate) fn accept(&mut self, size: f64, error: f64, power: f64, holds: bool) {
         let room = (TARGET / error).powf(power.recip());
         let factor = match self.last {
             None => room.min(MAX_FIRST_GROWTH),
@@ -51,7 +51,7 @@ impl Controller {
     }
 
     /// Learns from a step whose error was too large, or infinite if the step could not be taken.
-    pub fn reject(&mut self, size: f64, error: f64, power: f64) {
+    pub(crate) fn reject(&mut self, size: f64, error: f64, power: f64) {
         // After one failure the error has shown that it does not follow its power.
         let power = if self.failures > 0 { power.min(2.0) } else { power };
         self.size = size * (TARGET / error).powf(power.recip()).max(MAX_SHRINK);

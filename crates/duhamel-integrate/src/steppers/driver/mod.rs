@@ -4,7 +4,7 @@ mod controller;
 
 use duhamel_linalg::{Scalar, vector};
 
-pub use self::controller::Controller;
+pub(crate) use self::controller::Controller;
 use super::{Boxed, Point, Setup, Step};
 use crate::method::Recipe;
 use crate::toolkit::{Accuracy, Context, EngineChoice, Term, assign, sized};
@@ -17,7 +17,7 @@ const CREDIBLE: f64 = 0.05;
 /// Below this part of the tolerance, no error counts.
 const NEGLIGIBLE: f64 = 1e-4;
 
-pub struct Driver<'a, T: Scalar> {
+pub(crate) struct Driver<'a, T: Scalar> {
     stepper: Boxed<'a, T>,
     estimate: Estimate,
     /// The power of the step size that the estimate is proportional to.
@@ -42,7 +42,7 @@ enum Estimate {
 }
 
 impl<'a, T: Scalar> Driver<'a, T> {
-    pub fn new(
+    pub(crate) fn new(
         term: &Term<'a, T>,
         method: &Method,
         engine: EngineChoice,
@@ -81,23 +81,23 @@ impl<'a, T: Scalar> Driver<'a, T> {
         })
     }
 
-    pub fn prefers_held_steps(&self) -> bool {
+    pub(crate) fn prefers_held_steps(&self) -> bool {
         self.stepper.prefers_held_steps()
     }
 
-    pub fn interpolates_with_engine(&self) -> bool {
+    pub(crate) fn interpolates_with_engine(&self) -> bool {
         self.stepper.interpolates_with_engine()
     }
 
     /// Prepares the point that steps start from. If that fails, no smaller step can help.
-    pub fn prepare(&mut self, cx: &mut Context<'_, T>) -> Result<(), Cause> {
+    pub(crate) fn prepare(&mut self, cx: &mut Context<'_, T>) -> Result<(), Cause> {
         if self.from.is_prepared { Ok(()) } else { vet(&mut self.stepper, cx, &mut self.from) }
     }
 
     /// Takes a step from `from` to `to`, and returns its error as a multiple of the tolerance.
     ///
     /// Unless the step `is_last`, a good one must also end where the rate is finite.
-    pub fn attempt(
+    pub(crate) fn attempt(
         &mut self,
         cx: &mut Context<'_, T>,
         step: Step,
@@ -133,7 +133,7 @@ impl<'a, T: Scalar> Driver<'a, T> {
     }
 
     /// Moves on from the step last attempted.
-    pub fn accept(&mut self) {
+    pub(crate) fn accept(&mut self) {
         std::mem::swap(&mut self.from, &mut self.to);
     }
 
@@ -186,7 +186,7 @@ impl<'a, T: Scalar> Driver<'a, T> {
     }
 
     /// Sets `out` to the solution at the fraction `theta` of `step`, the one last attempted.
-    pub fn interpolate(
+    pub(crate) fn interpolate(
         &mut self,
         cx: &mut Context<'_, T>,
         step: Step,

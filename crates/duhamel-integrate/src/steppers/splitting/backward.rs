@@ -11,7 +11,7 @@ const MAX_BACKWARD_GROWTH: f64 = 5.0;
 
 /// Refuses a method that would run a diffusive part backwards: one that says that it is, or one
 /// whose fastest decay near `u` a step of size `h` would turn into too much growth.
-pub fn refuse_backward_diffusion<T: Scalar>(
+pub(crate) fn refuse_backward_diffusion<T: Scalar>(
     term: &Term<'_, T>,
     method: &Method,
     [t, h]: [f64; 2],

@@ -11,7 +11,7 @@ use crate::{Cause, Error, Flow, Method};
 const PATIENCE: usize = 30;
 const MAX_ATTEMPTS: usize = 100_000;
 
-pub enum SubFlow<'a, T: Scalar> {
+pub(super) enum SubFlow<'a, T: Scalar> {
     /// The part is zero.
     Identity,
     Exact(&'a ExactFlow<'a, T>),
@@ -21,7 +21,7 @@ pub enum SubFlow<'a, T: Scalar> {
 
 impl<'a, T: Scalar> SubFlow<'a, T> {
     /// The flow of a `part` that may `keep_time`, and whose steps may `turn` off the real axis.
-    pub fn new(
+    pub(super) fn new(
         part: Term<'a, T>,
         engine: EngineChoice,
         keeps_time: bool,
@@ -53,7 +53,7 @@ impl<'a, T: Scalar> SubFlow<'a, T> {
     }
 
     /// Carries `u` over the `whole` of one flow. Nothing is remembered from the flow before.
-    pub fn advance(
+    pub(super) fn advance(
         &mut self,
         cx: &mut Context<'_, T>,
         whole: Step,

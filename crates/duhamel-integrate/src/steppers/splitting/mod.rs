@@ -5,7 +5,7 @@ mod flow;
 
 use duhamel_linalg::{C64, Scalar, Space};
 
-pub use self::backward::refuse_backward_diffusion;
+pub(crate) use self::backward::refuse_backward_diffusion;
 use self::flow::SubFlow;
 use super::{Boxed, Point, Setup, Step, Stepper};
 use crate::method::tables::splitting::Splitting;
