@@ -68,8 +68,11 @@ impl Model {
     /// A run that starts from the fields in a `frame`, and hands out only the frames after it.
     ///
     /// Unlike a [`Snapshot`], a frame serves any version and any number of processes. The run takes
-    /// other steps than the unbroken one, so it agrees with that only to the tolerance. It is an
-    /// error if the frame does not fit the fields, or lies outside the problem's interval.
+    /// other steps than the unbroken one, so it agrees with that only to the tolerance.
+    ///
+    /// # Errors
+    ///
+    /// If the frame does not fit the fields, or lies outside the problem's interval.
     pub fn start_from(&self, frame: &Frame) -> Result<Run<'_>, Error> {
         if !self.problem.interval().contains(&frame.time) {
             return Err(Error::new("the frame lies outside the interval of the problem"));

@@ -24,17 +24,12 @@ impl Frame {
 }
 
 /// A [`Run`] between two steps, which serde can store in any format that keeps floats exactly.
+///
+/// The layout may change between versions. To keep a run for longer, store its [`present`](Run::present).
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Snapshot {
     pub(crate) solver: duhamel_integrate::Snapshot,
     pub(crate) frames: usize,
-}
-
-impl Snapshot {
-    /// The solver's part, whose vectors are made of [components](duhamel_pde::System::component_len).
-    pub fn solver_mut(&mut self) -> &mut duhamel_integrate::Snapshot {
-        &mut self.solver
-    }
 }
 
 /// A run of a [`Model`].

@@ -1,5 +1,7 @@
 //! A reference to a problem is a problem, so that it can be a part of several others.
 
+use std::ops::RangeInclusive;
+
 use duhamel_linalg::{Scalar, Space};
 
 use super::{CustomStep, Flow, Jacobian, Problem, Semilinear};
@@ -23,7 +25,7 @@ impl<T: Scalar, P: Problem<T> + ?Sized> Problem<T> for &P {
         is_autonomous() -> bool;
         is_stiff() -> bool;
         is_diffusive() -> bool;
-        stops() -> Vec<f64>;
+        stops(interval: RangeInclusive<f64>) -> Vec<f64>;
         jacobian() -> Option<Box<dyn Jacobian<T> + '_>>;
         time_derivative(t: f64, u: &[T], out: &mut [T]) -> bool;
         semilinear() -> Option<Semilinear<'_, T>>;

@@ -1,5 +1,7 @@
 //! Problems that are sums of other things.
 
+use std::ops::RangeInclusive;
+
 use duhamel_linalg::{Operator, Scalar, Scratch, Space};
 
 use super::{Problem, Semilinear};
@@ -65,8 +67,8 @@ impl<T: Scalar> Problem<T> for SemilinearProblem<'_, T> {
         self.rest.as_ref().is_some_and(|rest| rest.is_diffusive())
     }
 
-    fn stops(&self) -> Vec<f64> {
-        self.rest.iter().flat_map(|rest| rest.stops()).collect()
+    fn stops(&self, interval: RangeInclusive<f64>) -> Vec<f64> {
+        self.rest.iter().flat_map(|rest| rest.stops(interval.clone())).collect()
     }
 
     fn time_derivative(&self, t: f64, u: &[T], out: &mut [T]) -> bool {
@@ -150,8 +152,8 @@ impl<T: Scalar> Problem<T> for SplitProblem<'_, T> {
         self.parts.iter().any(|part| part.is_diffusive())
     }
 
-    fn stops(&self) -> Vec<f64> {
-        self.parts.iter().flat_map(|part| part.stops()).collect()
+    fn stops(&self, interval: RangeInclusive<f64>) -> Vec<f64> {
+        self.parts.iter().flat_map(|part| part.stops(interval.clone())).collect()
     }
 
     fn time_derivative(&self, t: f64, u: &[T], out: &mut [T]) -> bool {

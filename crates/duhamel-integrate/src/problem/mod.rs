@@ -6,6 +6,7 @@ mod forms;
 mod mass;
 
 use std::fmt;
+use std::ops::RangeInclusive;
 
 use duhamel_linalg::{Euclidean, Operator, Scalar, Space};
 
@@ -60,8 +61,10 @@ pub trait Problem<T: Scalar>: Sync {
         false
     }
 
-    /// The times at which F jumps or has a kink, in any order. A step ends at each.
-    fn stops(&self) -> Vec<f64> {
+    /// The times in the `interval` of a run at which F jumps, has a kink or has a brief peak, in any
+    /// order. A step ends at each, so that none is passed over.
+    fn stops(&self, interval: RangeInclusive<f64>) -> Vec<f64> {
+        let _ = interval;
         Vec::new()
     }
 

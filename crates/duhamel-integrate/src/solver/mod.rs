@@ -95,7 +95,7 @@ impl<'a, T: Scalar> Solver<'a, T> {
         options.validate::<T>(term.dim)?;
         options.method.validate()?;
         let mut schedule = Schedule::new([start, end], options, term.is_autonomous())?;
-        schedule.add_stops(start, &problem.stops());
+        schedule.add_stops(start, &problem.stops(start..=end));
         let accuracy = Accuracy::new(term.space, options.tolerances::<T>());
         let (mut method, mut watch, mut engine) =
             (options.method.clone(), None, options.engine_choice());

@@ -15,17 +15,9 @@ use crate::{Error, Options, Problem};
 /// A run between two steps, which serde can store in any format that keeps floats exactly.
 ///
 /// [`Solver::restore`] goes on from it as the unbroken run does, bit for bit on the same machine.
+/// The layout may change between versions. To keep a run for longer, store its time and state.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
-pub struct Snapshot(Versions);
-
-/// A later layout is a further variant, so that earlier ones can still be read.
-#[derive(Clone, PartialEq, Serialize, Deserialize)]
-enum Versions {
-    V1(Run),
-}
-
-#[derive(Clone, PartialEq, Serialize, Deserialize)]
-struct Run {
+pub struct Snapshot {
     /// The method in use, and the one that `auto` left for it.
     method: String,
     switched_from: Option<(String, f64)>,
@@ -41,23 +33,7 @@ struct Run {
 impl Snapshot {
     /// The time that the run had reached.
     pub fn time(&self) -> f64 {
-        let Versions::V1(run) = &self.0;
-        run.clock.time
-    }
-
-    /// The long vectors, so that those of several processes can be stored together and dealt out anew.
-    ///
-    /// Each is the real numbers of some whole states, or of none.
-    pub fn vectors_mut(&mut self) -> impl Iterator<Item = &mut Vec<f64>> {
-        let Versions::V1(run) = &mut self.0;
-        run.point.vectors_mut()
-    }
-
-    /// Drops the state's transform, whose order depends on the number of processes. The run then
-    /// goes on as the unbroken one does only up to rounding.
-    pub fn forget_coefficients(&mut self) {
-        let Versions::V1(run) = &mut self.0;
-        run.point.coefficients.clear();
+        self.clock.time
     }
 }
 
@@ -70,7 +46,7 @@ impl fmt::Debug for Snapshot {
 impl<'a, T: Scalar> Solver<'a, T> {
     /// The run as it stands.
     pub fn snapshot(&self) -> Snapshot {
-        Snapshot(Versions::V1(Run {
+        Snapshot {
             method: self.method.name().to_owned(),
             switched_from: self.switched_from.clone(),
             is_complex: T::IS_COMPLEX,
@@ -79,37 +55,40 @@ impl<'a, T: Scalar> Solver<'a, T> {
             clock: self.clock,
             watch: self.watch,
             tally: self.cx.tally.clone(),
-        }))
+        }
     }
 
     /// Takes up a run of the same `problem`, with the same `options`. This costs one step.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Invalid`] if the snapshot is of another size or method, and those of [`new`](Self::new).
     pub fn restore(
         problem: &'a dyn Problem<T>,
         snapshot: &Snapshot,
         options: &Options,
     ) -> Result<Self, Error> {
-        let Versions::V1(run) = &snapshot.0;
-        let point = run.point.load::<T>();
-        let fits = run.is_complex == T::IS_COMPLEX
+        let point = snapshot.point.load::<T>();
+        let fits = snapshot.is_complex == T::IS_COMPLEX
             && [0, problem.dim()].contains(&point.coefficients.len())
             && point.history.iter().all(|past| past.values.len() == problem.dim());
         Error::check(
             fits && point.values.len() == problem.dim(),
             "the snapshot is of another problem",
         )?;
-        // The name is looked up, since a later version's `auto` might choose otherwise.
-        let in_use = Some(&run.method[..]);
-        let mut solver = Self::assemble(problem, [run.clock.start, run.end], options, in_use)?;
-        Error::check(solver.method.name() == run.method, "the snapshot is of another method")?;
-        (solver.driver.from, solver.clock, solver.watch) = (point, run.clock, run.watch);
-        solver.switched_from.clone_from(&run.switched_from);
+        let in_use = Some(&snapshot.method[..]);
+        let mut solver =
+            Self::assemble(problem, [snapshot.clock.start, snapshot.end], options, in_use)?;
+        Error::check(solver.method.name() == snapshot.method, "the snapshot is of another method")?;
+        (solver.driver.from, solver.clock, solver.watch) = (point, snapshot.clock, snapshot.watch);
+        solver.switched_from.clone_from(&snapshot.switched_from);
         if let Some(stride) = solver.clock.last.take() {
             let replayed =
                 solver.driver.prepare(&mut solver.cx).and_then(|()| solver.attempt(stride));
             replayed.map_err(|cause| solver.failure(cause))?;
             solver.clock.last = Some(stride);
         }
-        solver.cx.tally.clone_from(&run.tally);
+        solver.cx.tally.clone_from(&snapshot.tally);
         Ok(solver)
     }
 }

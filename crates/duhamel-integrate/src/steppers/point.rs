@@ -130,17 +130,11 @@ pub(crate) struct StoredPoint {
     index: u64,
     spacing: f64,
     values: Vec<f64>,
-    pub coefficients: Vec<f64>,
+    coefficients: Vec<f64>,
     history: Vec<[Vec<f64>; 2]>,
 }
 
 impl StoredPoint {
-    pub(crate) fn vectors_mut(&mut self) -> impl Iterator<Item = &mut Vec<f64>> {
-        [&mut self.values, &mut self.coefficients]
-            .into_iter()
-            .chain(self.history.iter_mut().flatten())
-    }
-
     pub(crate) fn load<T: Scalar>(&self) -> Point<T> {
         let narrow = |parts: &[f64]| -> Vec<T> {
             let numbers = parts.chunks(1 + usize::from(T::IS_COMPLEX));

@@ -72,6 +72,33 @@ fn a_short_pulse_is_not_stepped_over() {
 }
 
 #[test]
+fn nor_is_a_pulse_of_any_other_shape() {
+    let root_pi = std::f64::consts::PI.sqrt();
+    // Each with its integral from 0 to 1.
+    for (pulse, area) in [
+        ("if(sin(40*pi*t) > 0.9, 1, 0)", 0.9_f64.acos() / std::f64::consts::PI),
+        ("cos(2e3*pi*t) < -0.999999", 0.999_999_f64.acos() / std::f64::consts::PI),
+        ("0.25 < t^2 < 0.2501", 0.2501_f64.sqrt() - 0.5),
+        ("max(0, 1 - 1e8*(t - 0.37)^2)", 4e-4 / 3.0),
+        ("exp(-((t - 0.37)/1e-4)^2)", 1e-4 * root_pi),
+        ("exp(-((t - 0.37)/1e-4)^2 + log(2*x))", 1e-4 * root_pi),
+        ("sech(1e4*(t - 0.37))^2", 2e-4),
+        ("tanh(1e5*(t - 0.37)) - tanh(1e5*(t - 0.371))", 2e-3),
+        ("1/(1 + 1e8*(t - 0.37)^2)^4", 1e-4 * 5.0 * std::f64::consts::PI / 16.0),
+        ("cos(t - 0.37)^2e8", 1e-4 * root_pi),
+    ] {
+        let found = solve(&single(&axis("x", 1, "neumann"), pulse, "0"), &[]).last()[0];
+        assert!((found / area - 1.0).abs() < 1e-4, "{pulse}: {found}, not {area}");
+    }
+}
+
+#[test]
+fn a_slow_source_leaves_fixed_steps_alone() {
+    let text = single("", "exp(sin(9*t)) + tanh(3*t - 1) + 1/(2 + cos(7*t)) - u", "0");
+    assert_eq!(solve(&text, &[("time.step", "0.1")]).report.work.steps, 10);
+}
+
+#[test]
 fn every_method_solves_a_problem_that_it_suits() {
     let ring = axis("x", 12, "periodic") + &axis("y", 8, "periodic");
     let start = "0.5 + sin(x)*cos(y)/3";

@@ -7,6 +7,7 @@ mod rate;
 mod split;
 mod switches;
 
+use std::ops::RangeInclusive;
 use std::sync::{Arc, OnceLock};
 
 use duhamel_integrate::{CustomStep, Jacobian, Problem, Semilinear};
@@ -78,11 +79,6 @@ impl System {
         self.unknowns().fields[field.0].is_complex()
     }
 
-    /// The entries that a real field has in this process's state. A complex one has twice as many.
-    pub fn component_len(&self) -> usize {
-        self.unknowns().points
-    }
-
     /// The field that an `entry` of the state belongs to, such as the
     /// [component](duhamel_integrate::Failure::component) at which a run failed.
     pub fn field_at(&self, entry: usize) -> Option<Field> {
@@ -101,7 +97,9 @@ impl System {
 
     /// The state in which the fields have these values: the inverse of [`values`](Self::values).
     ///
-    /// It is an error if they do not fit the grid, or are complex for a real field.
+    /// # Errors
+    ///
+    /// If they do not fit the grid, or are complex for a real field.
     pub fn state(&self, fields: &[Values]) -> Result<Vec<f64>, Error> {
         initial::state_of(self.unknowns(), fields)
     }
@@ -173,10 +171,11 @@ impl Problem<f64> for System {
         self.whole.is_diffusive()
     }
 
-    /// Those at which a rate or a boundary condition switches, as at t = 2 in `select(less(t, 2), a, b)`.
-    /// Only conditions that are linear in time are found.
-    fn stops(&self) -> Vec<f64> {
-        switches::switching_times(self.whole.exprs.iter().chain(self.unknowns().wall_exprs()))
+    /// Those at which a rate or a boundary condition switches, or has a front or a peak that lasts
+    /// under a hundredth of the run. Only times that are the same at all points are found.
+    fn stops(&self, interval: RangeInclusive<f64>) -> Vec<f64> {
+        let exprs = self.whole.exprs.iter().chain(self.unknowns().wall_exprs());
+        switches::switching_times(exprs, &interval)
     }
 
     fn jacobian(&self) -> Option<Box<dyn Jacobian<f64> + '_>> {

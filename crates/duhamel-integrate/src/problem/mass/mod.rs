@@ -2,6 +2,7 @@
 
 mod divided;
 
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use duhamel_linalg::{
@@ -120,8 +121,8 @@ impl<T: Scalar> Problem<T> for MassProblem<'_, T> {
         self.right_side.is_diffusive()
     }
 
-    fn stops(&self) -> Vec<f64> {
-        self.right_side.stops()
+    fn stops(&self, interval: RangeInclusive<f64>) -> Vec<f64> {
+        self.right_side.stops(interval)
     }
 
     fn jacobian(&self) -> Option<Box<dyn Jacobian<T> + '_>> {
