@@ -15,7 +15,7 @@ const BENCHMARKS: &[(&str, &str)] = &[
     ("kss", "Krylov subspace spectral methods beside the other engines"),
     ("peers", "the command beside SciPy, SLEPc, rkstiff and CVODE"),
     ("ranks", "128³ problems on one MPI rank and on two, and a model of many"),
-    ("reading", "reading Matrix Market and .npy files"),
+    ("reading", "reading Matrix Market, .npy and CSV files, beside SciPy"),
     ("transforms", "fast transforms, φ tables and shifted solves"),
     ("work_precision", "time against error for the integrators, beside diffsol's BDF"),
 ];

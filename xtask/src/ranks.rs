@@ -11,7 +11,7 @@ use serde_json::Value;
 use crate::{Result, cargo, execute, root};
 
 const SIDE: f64 = 128.0;
-const REPEATS: usize = 2;
+const REPEATS: usize = 3;
 
 /// The model's grid, the seconds of latency of a message, and the bytes a rank sends in a second.
 const MODEL_GRID: [f64; 3] = [2000.0, 2000.0, 256.0];
@@ -57,7 +57,7 @@ pub fn run(is_optional: bool) -> Result {
         "| efficiency, by the model | 10 ranks | 100 | 1,000 |\n|---|---|---|---|\n".to_owned();
     for case in &CASES {
         fs::write(&file, case.problem())?;
-        let (one, two) = (fastest(&command, &file, 1)?, fastest(&command, &file, 2)?);
+        let [one, two] = fastest(&command, &file)?;
         measured += &row(case, &one, &two);
         let efficiency = |ranks| format!(" {:.0}% |", 100.0 * case.efficiency(&two, ranks));
         model += &format!("| {} |{}\n", case.name, [10.0, 100.0, 1000.0].map(efficiency).concat());
@@ -121,9 +121,16 @@ fn row(case: &Case, one: &Report, two: &Report) -> String {
     )
 }
 
-fn fastest(command: &Path, file: &Path, ranks: usize) -> Result<Report> {
-    let reports = (0..REPEATS).map(|_| solve(command, file, ranks)).collect::<Result<Vec<_>>>()?;
-    Ok(reports.into_iter().min_by(|a, b| a.seconds.total_cmp(&b.seconds)).ok_or("no run")?)
+/// The best runs on one rank and on two. They take turns, so that a drift in speed hits both.
+fn fastest(command: &Path, file: &Path) -> Result<[Report; 2]> {
+    let mut best = [solve(command, file, 1)?, solve(command, file, 2)?];
+    for turn in 2..2 * REPEATS {
+        let (report, best) = (solve(command, file, 1 + turn % 2)?, &mut best[turn % 2]);
+        if report.seconds < best.seconds {
+            *best = report;
+        }
+    }
+    Ok(best)
 }
 
 fn solve(command: &Path, file: &Path, ranks: usize) -> Result<Report> {
