@@ -213,11 +213,11 @@ fn lines_of_any_length_are_transformed_by_all_processes_together() {
 #[test]
 fn a_slab_of_several_blocks_is_transformed_as_the_whole() {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
-    for shape in [[14, 14, 1400], [15, 5, 4000]] {
+    for shape in [[21, 21, 800], [15, 5, 4000]] {
         let modes = Modes::new(&shape, &[Fourier, Cosine, Fourier]).unwrap();
         let (x, plane) = (numbers::<f64>(modes.dim()), shape[1] * shape[2]);
         let y = product(&spectral(&modes), &x);
-        Team::of_threads(2, |team| {
+        Team::of_threads(3, |team| {
             let part = modes.distributed(team).unwrap();
             let slab = team.slab(shape[0], team.rank());
             let own = slab.start * plane..slab.end * plane;

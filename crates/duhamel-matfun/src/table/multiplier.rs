@@ -18,9 +18,9 @@ const FUSED: usize = 5;
 const SHORTEST_LINE: usize = 64;
 /// Lines in the share of one task.
 const TASK: usize = 16;
-/// Beyond this many modes, tables would be half of a run's memory and lie outside the caches.
-/// Computing the functions anew for each block then costs about as much as fetching them.
-const MOST_TABULATED: usize = 3 << 18;
+/// Beyond this many modes, on all processes together, the functions are computed anew for each
+/// block. That makes a step about a fifth slower, but tables would be half of the run's memory.
+const MOST_TABULATED: usize = 1 << 22;
 
 /// The stages of an exponential method in transform space: sums Σ c·φₖ(tⱼD)xₘ for a [`Symbol`] D.
 ///
@@ -94,7 +94,8 @@ impl Lines {
             self.find_distinct(symbol);
         }
         times.clone_into(&mut self.times);
-        let tables = if self.entries.len() > MOST_TABULATED { 0 } else { times.len() };
+        let modes = self.entries.len() * symbol.modes().team().size();
+        let tables = if modes > MOST_TABULATED { 0 } else { times.len() };
         self.functions.resize_with(tables, Vec::new);
         let tabulate = |(&(t, p), functions): (&(f64, usize), &mut Vec<f64>)| {
             if functions.len() != (p + 1) * self.entries.len() {
@@ -114,6 +115,7 @@ impl Lines {
         self.length =
             axes.fold(1, |length, n| if length < SHORTEST_LINE { length * n } else { length });
         self.entries.clear();
+        self.entries.reserve(symbol.parts().0.len());
         self.starts.clear();
         let mut seen = HashMap::new();
         for line in symbol.parts().0.chunks(self.length) {

@@ -89,7 +89,7 @@ fn a_badly_scaled_jordan_block_gives_derivatives() {
 
 #[test]
 fn a_symbol_too_large_for_tables_gets_the_same_functions() {
-    let modes = Modes::new(&[1300, 700], &[Basis::Cosine; 2]).unwrap();
+    let modes = Modes::new(&[6000, 700], &[Basis::Cosine; 2]).unwrap();
     let value = |m: &[isize]| -1e-4 * (m[0] * m[0] + 3 * m[1] * m[1]) as f64;
     let mut multiplier = PhiMultiplier::default();
     multiplier
@@ -97,7 +97,7 @@ fn a_symbol_too_large_for_tables_gets_the_same_functions() {
     let (x, mut y) = (vec![1.0; modes.dim()], vec![0.0; modes.dim()]);
     multiplier.apply(&[(1.0, 1, 0, 0), (2.0, 3, 1, 0), (3.0, 0, 0, 0)], &[&x], &mut y);
     modes.for_each(0, |i, m| {
-        if i % 101 == 0 {
+        if i % 1009 == 0 {
             let z = value(m);
             let expected = phi(1, z / 2.0) + 2.0 * phi(3, z) + 3.0 * (z / 2.0).exp();
             assert!((y[i] - expected).abs() < 1e-13 * expected, "{m:?}");

@@ -12,6 +12,8 @@ use crate::terminal;
 
 /// A run in transform space, or an explicit one, with its frames.
 const WITHOUT_JACOBIAN: f64 = 24.0;
+/// Its tables of φ-functions, which it keeps only for up to so many unknowns.
+const FOR_TABLES: (f64, usize) = (18.0, 1 << 22);
 /// A run that assembles a Jacobian, and what each axis adds to that with its two diagonals.
 const WITH_JACOBIAN: f64 = 50.0;
 const FOR_EACH_AXIS: f64 = 14.0;
@@ -32,12 +34,16 @@ pub(super) fn check_method(
     method: &str,
     reals: usize,
 ) -> Result<()> {
-    let has_jacobian = method.parse::<Method>().is_ok_and(|method| {
-        matches!(method.family(), Family::ExponentialRosenbrock | Family::ImplicitRungeKutta)
-    });
-    let axes = task.problem.grid().shape().len() as f64;
-    let vectors =
-        if has_jacobian { WITH_JACOBIAN + FOR_EACH_AXIS * axes } else { WITHOUT_JACOBIAN };
+    let (grid, family) = (task.problem.grid(), method.parse().map(|it: Method| it.family()));
+    let vectors = match family {
+        Ok(Family::ExponentialRosenbrock | Family::ImplicitRungeKutta) => {
+            WITH_JACOBIAN + FOR_EACH_AXIS * grid.shape().len() as f64
+        }
+        Ok(Family::ExponentialRungeKutta) if grid.points() * reals <= FOR_TABLES.1 => {
+            WITHOUT_JACOBIAN + FOR_TABLES.0
+        }
+        _ => WITHOUT_JACOBIAN,
+    };
     check(
         args,
         task,

@@ -160,7 +160,7 @@ impl<R: Real> Field<R> {
         &self,
         way: Way,
         length: usize,
-    ) -> impl Iterator<Item = (Range<usize>, &Transform<R>)> {
+    ) -> impl DoubleEndedIterator<Item = (Range<usize>, &Transform<R>)> + Clone {
         let [usual, last] = &self.across;
         let [size, rest] = [usual, last].map(|across| across.modes().dim() * way.reals());
         let blocks = (0..length - rest).step_by(size).map(move |at| (at..at + size, usual));
@@ -202,25 +202,32 @@ impl<R: Real> Field<R> {
         output: &mut [R],
         room: &mut Room<R>,
     ) {
-        let input = if self.opposites.is_some() && !way.is_complex {
+        let is_mixed = self.opposites.is_some() && !way.is_complex;
+        if is_mixed {
             output.copy_from_slice(input);
             self.mix_opposites(way, output);
-            &*output
-        } else {
-            input
-        };
-        let packed = sized(&mut room.packed, transpose.packed_len());
-        let mut columns = sized(&mut room.columns, along.modes().dim() * way.reals());
-        if self.part.axis == 0 {
-            transpose.deal(0, input, packed, columns);
-            transpose.send(packed, columns);
-            columns = self.reordered(way, &mut room.columns, along, &mut room.spare);
         }
-        along.0.run(way, (self.part.axis > 0).then_some(input), columns);
-        transpose.send_back(columns, packed);
-        for (planes, across) in self.blocks(way, output.len()) {
+        let packed = sized(&mut room.packed, transpose.packed_len());
+        let columns = if self.part.axis == 0 {
+            let columns = sized(&mut room.columns, along.modes().dim() * way.reals());
+            transpose.deal(0, if is_mixed { output } else { input }, packed, columns);
+            transpose.send(packed, columns);
+            let columns = self.reordered(way, &mut room.columns, along, &mut room.spare);
+            along.0.run(way, None, columns);
+            Some(&*columns)
+        } else {
+            along.0.run(way, (!is_mixed).then_some(input), output);
+            None
+        };
+        transpose.send_back(columns.unwrap_or(output), packed);
+        // Where the output holds the columns, a block must not land on those of one still to come.
+        let blocks = self.blocks(way, output.len());
+        let is_early =
+            |(planes, _): &(Range<usize>, _)| planes.end <= transpose.own_place(planes.end);
+        let late = blocks.clone().rev().take_while(|block| !is_early(block));
+        for (planes, across) in blocks.take_while(is_early).chain(late) {
             let block = sized(&mut room.block, planes.len());
-            transpose.collect(planes.start, block, packed, columns);
+            transpose.collect(planes.start, block, packed, columns.unwrap_or(output));
             across.0.run(way, Some(block), &mut output[planes]);
         }
     }

@@ -66,6 +66,12 @@ impl Transpose {
         self.packed
     }
 
+    /// Where in the columns this process's share of the plane at this `offset` in its slab lies.
+    pub(super) fn own_place(&self, offset: usize) -> usize {
+        let own = &self.shares[self.team.rank()];
+        own.start + offset / self.plane * own.width
+    }
+
     /// Deals out a `block` of whole planes, which lies at this `offset` in the slab.
     pub(super) fn deal<R: Pod>(
         &self,
