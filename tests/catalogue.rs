@@ -119,7 +119,7 @@ fn finer_grids_converge_with_order_two() {
     for (name, coarsened, overrides) in CONVERGENT {
         let problems = [1, 2, 4].map(|k| problem(name, coarsened / k, overrides).tightened(0.1));
         let [a, b, c] = problems.each_ref().map(|problem| {
-            ends(problem).1[1].fields[0].resample(problem.grid(), problems[0].grid()).unwrap()
+            problem.grid().resample(&ends(problem).1[1].fields[0], problems[0].grid()).unwrap()
         });
         let order =
             (Deviation::between(&a, &b).relative / Deviation::between(&b, &c).relative).log2();

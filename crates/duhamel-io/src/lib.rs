@@ -39,8 +39,9 @@ mod source;
 mod text;
 mod window;
 
-pub use array::{Array, Values};
+pub use array::Array;
 pub use duhamel_linalg as linalg;
+pub use duhamel_linalg::Values;
 pub use error::Error;
 pub use frames::{Axis, Field, FrameLayout, Frames};
 pub use matrix::Matrix;

@@ -31,6 +31,7 @@ mod space;
 mod sparse;
 mod team;
 mod transform;
+mod values;
 pub mod vector;
 
 pub use adapters::{Complexified, FnOperator};
@@ -48,3 +49,4 @@ pub use space::{Euclidean, Space, Weighted};
 pub use sparse::{BorderEntry, DistributedMatrix, SparseMatrix};
 pub use team::{Communicator, Halo, Message, Reduction, Team, Traffic};
 pub use transform::{Basis, Modes, Transform};
+pub use values::Values;

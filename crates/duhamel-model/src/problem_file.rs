@@ -114,7 +114,7 @@ impl ProblemFile {
 
     /// The same problem on the [refined](Grid::refined) grid, with loaded values interpolated.
     ///
-    /// [`Values::resample`] brings its frames back to this grid for comparison.
+    /// [`Grid::resample`] brings its frames back to this grid for comparison.
     ///
     /// # Errors
     ///

@@ -97,7 +97,7 @@ impl Equations {
     pub fn with_grid(mut self, grid: Grid) -> Result<Self, Error> {
         for field in &mut self.fields {
             if let Initial::Values(values) = &mut field.initial {
-                *values = values.resample(&self.grid, &grid)?;
+                *values = self.grid.resample(values, &grid)?;
             }
         }
         Ok(Self { grid, ..self })
@@ -113,7 +113,7 @@ impl Equations {
         self.grid = self.grid.distributed(team)?;
         for field in &mut self.fields {
             if let Initial::Values(values) = &mut field.initial {
-                values.keep_own(&self.grid);
+                self.grid.keep_own(values);
             }
         }
         Ok(self)
@@ -190,7 +190,7 @@ impl Equations {
 
     /// Sets the initial values at all points of the grid, or at this process's own.
     pub fn set_initial_values(&mut self, field: Field, mut values: Values) -> &mut Self {
-        values.keep_own(&self.grid);
+        self.grid.keep_own(&mut values);
         self.fields[field.0].initial = Initial::Values(values);
         self
     }

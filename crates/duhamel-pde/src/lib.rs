@@ -36,9 +36,9 @@ mod values;
 
 pub use duhamel_integrate as integrate;
 pub use duhamel_linalg as linalg;
+pub use duhamel_linalg::Values;
 pub use equations::{Condition, Equations, Field};
 pub use error::{Error, Item};
 pub use grid::{Axis, Direction, Ends, Grid, Scheme, Side};
 pub use operator::Linearization;
 pub use system::System;
-pub use values::Values;

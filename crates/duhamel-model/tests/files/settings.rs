@@ -120,7 +120,7 @@ fn a_refined_run_estimates_the_error_in_space() {
     };
     let change = Deviation::between(
         &last(&coarse),
-        &last(&fine).resample(fine.grid(), coarse.grid()).unwrap(),
+        &fine.grid().resample(&last(&fine), coarse.grid()).unwrap(),
     );
     approx::assert_relative_eq!(
         change.max * 4.0 / 3.0,

@@ -21,6 +21,7 @@ pub(crate) use self::machine::Machine;
 use crate::discretize::{Padder, Unknowns, checked_formula, lower, reach};
 use crate::expr::{Expr, Leaf, Node, Role};
 use crate::grid::lattice::Lattice;
+use crate::values::from_components;
 use crate::{Error, Grid, Values};
 
 const ROLES: [Role; 4] = [Role::State, Role::Tangent, Role::Data, Role::DataRate];
@@ -123,6 +124,6 @@ impl Grid {
             true,
             &mut values,
         );
-        Ok(Values::from_parts(values, is_complex))
+        Ok(from_components(values, is_complex))
     }
 }

@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use duhamel_linalg::{Reduction, Scalar};
+use duhamel_linalg::{Reduction, Scalar, Values};
 
 use super::{Axis, Direction, Grid, Scheme, chebyshev};
 use crate::Error;
@@ -21,16 +21,27 @@ impl Grid {
     ///
     /// The interpolant is the scheme's own on a spectral grid, and of order 6 otherwise. This
     /// grid may be distributed, but the other may not: each process gets the whole result.
-    pub fn resample<T: Scalar>(&self, values: &[T], onto: &Grid) -> Result<Vec<T>, Error> {
+    ///
+    /// # Errors
+    ///
+    /// If the domains differ, `onto` is distributed, or the values do not fit this grid.
+    pub fn resample(&self, values: &Values, onto: &Grid) -> Result<Values, Error> {
+        match values {
+            Values::Real(values) => self.interpolate(values, onto).map(Values::Real),
+            Values::Complex(values) => self.interpolate(values, onto).map(Values::Complex),
+        }
+    }
+
+    fn interpolate<T: Scalar>(&self, values: &[T], onto: &Grid) -> Result<Vec<T>, Error> {
         let domain = |grid: &Grid| grid.axes().map(|(d, a)| (d, a.range())).collect::<Vec<_>>();
         Error::check(domain(self) == domain(onto), || "the grids cover different domains".into())?;
         Error::check(onto.team.is_alone(), || {
             "values cannot be moved to a distributed grid".into()
         })?;
         self.check_values(values.len())?;
-        let (mut values, mut inner) = (values.to_vec(), self.points());
-        for (direction, axis) in self.axes() {
-            inner /= axis.points;
+        let (mut values, mut inner) = (values.to_vec(), 1);
+        // The axis that is cut comes last, as it makes each slab as thick as the whole result.
+        for (direction, axis) in self.axes().collect::<Vec<_>>().into_iter().rev() {
             let (sources, targets) = (self.coordinates(direction), onto.coordinates(direction));
             let own = self.own(direction);
             let mut next = vec![T::zero(); values.len() / own.len() * targets.len()];
@@ -45,7 +56,7 @@ impl Grid {
                     }
                 }
             }
-            values = next;
+            (values, inner) = (next, inner * targets.len());
         }
         if self.cut().is_some() {
             let mut sums: Vec<_> = T::parts(&values).iter().map(|part| part.re()).collect();

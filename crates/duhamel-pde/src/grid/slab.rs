@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use duhamel_linalg::Team;
+use duhamel_linalg::{Team, Values};
 
 use super::{Direction, Grid, Scheme};
 use crate::Error;
@@ -10,7 +10,7 @@ use crate::Error;
 impl Grid {
     /// The same grid, with a [slab](Team::slab) of its first axis for each process of a `team`.
     ///
-    /// [`Values`](crate::Values), weights and states are then those of this process's
+    /// [`Values`], weights and states are then those of this process's
     /// [`own_points`](Self::own_points), and all that is done with them is collective. A slab needs
     /// two points, or four if it is of order 4 between walls. A Chebyshev axis cannot be cut.
     pub fn distributed(self, team: &Team) -> Result<Self, Error> {
@@ -27,6 +27,16 @@ impl Grid {
         let Some((direction, axis)) = self.axes().next() else { return 0..1 };
         let (slab, plane) = (self.own(direction), self.points() / axis.points);
         slab.start * plane..slab.end * plane
+    }
+
+    /// Drops the `values` at the points of other processes, if they are those of the whole grid.
+    pub(crate) fn keep_own(&self, values: &mut Values) {
+        if values.len() == self.points() && self.cut().is_some() {
+            match values {
+                Values::Real(values) => *values = values[self.own_points()].into(),
+                Values::Complex(values) => *values = values[self.own_points()].into(),
+            }
+        }
     }
 
     /// The same grid, with all of it on this process.

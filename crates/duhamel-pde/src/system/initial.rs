@@ -9,6 +9,7 @@ use crate::equations::Initial;
 use crate::eval::Evaluator;
 use crate::expr::Expr;
 use crate::grid::lattice::Lattice;
+use crate::values::into_components;
 use crate::{Axis, Equations, Error, Item, Values};
 
 /// The most points along each axis of a [`Sketch`].
@@ -22,7 +23,7 @@ pub(super) fn state(equations: &Equations, unknowns: &Unknowns, t: f64) -> Resul
         let values = match &definition.initial {
             Initial::Formula(formula) => grid.sample(formula, t)?,
             Initial::Values(values) if grid == equations.grid() => values.clone(),
-            Initial::Values(values) => values.resample(equations.grid(), grid)?,
+            Initial::Values(values) => equations.grid().resample(values, grid)?,
         };
         if !grid.team().max_norm(set_field(unknowns, index, values, &mut state)).is_finite() {
             return Err(definition.fault(Item::Initial, "they are not finite at every point"));
@@ -38,7 +39,7 @@ pub(super) fn state_of(unknowns: &Unknowns, fields: &[Values]) -> Result<Vec<f64
     let mut state = vec![0.0; unknowns.dim()];
     for (index, (values, field)) in fields.iter().zip(&unknowns.fields).enumerate() {
         unknowns.grid.check_values(values.len())?;
-        Error::check(field.is_complex() || values.as_real().is_some(), || {
+        Error::check(field.is_complex() || !values.is_complex(), || {
             format!("the field `{}` is real, but its values are complex", field.name)
         })?;
         set_field(unknowns, index, values.clone(), &mut state);
@@ -56,7 +57,9 @@ fn set_field<'a>(
     let (lattice, points) = (Lattice::of_unknowns(&unknowns.grid, [0; 3]), unknowns.points);
     let components = &unknowns.fields[field].components;
     let own = &mut state[components.start * points..components.end * points];
-    for (part, component) in values.into_parts().chunks(lattice.len()).zip(own.chunks_mut(points)) {
+    for (part, component) in
+        into_components(values).chunks(lattice.len()).zip(own.chunks_mut(points))
+    {
         lattice.gather(0, part, component);
     }
     own

@@ -21,6 +21,7 @@ pub(crate) use self::split::boundary_source;
 use crate::discretize::{Padder, Unknowns, real_form};
 use crate::expr::{Expr, Role};
 use crate::grid::lattice::Lattice;
+use crate::values::from_components;
 use crate::{Equations, Error, Field, Grid, Linearization, Values, methods};
 
 /// [`Equations`] discretized in space: a system of ODEs that states every fact an integrator can use.
@@ -120,7 +121,7 @@ impl System {
             |c: usize| &all[c * lattice.storage() + lattice.margin()..][..lattice.len()];
         let fields = self.unknowns().fields.iter().map(|field| {
             let parts: Vec<_> = field.components.clone().map(component).collect();
-            Values::from_parts(parts.concat(), field.is_complex())
+            from_components(parts.concat(), field.is_complex())
         });
         fields.collect()
     }

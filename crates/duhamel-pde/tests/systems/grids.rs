@@ -59,7 +59,7 @@ fn resampling_works_in_both_directions() {
         let coarse = grid(scheme, &[(1.0, n, Ends::Dirichlet), (TAU, n, Ends::Periodic)]);
         let fine = coarse.refined().unwrap();
         for (from, onto) in [(&coarse, &fine), (&fine, &coarse)] {
-            let moved = from.sample(&f, 0.0).unwrap().resample(from, onto).unwrap();
+            let moved = from.resample(&from.sample(&f, 0.0).unwrap(), onto).unwrap();
             assert!(distance(&moved, &onto.sample(&f, 0.0).unwrap()) < tolerance, "{scheme:?}");
         }
     }

@@ -122,7 +122,7 @@ impl<'a> Job<'a> {
         vectors: Array,
     ) -> Result<(Values, Report)> {
         let args = self.args;
-        let entries = vectors.transposed().into_values().into_vec::<T>()?;
+        let entries = vectors.transposed().into_values().into_vec::<T>().map_err(Failure::input)?;
         let columns: Vec<_> = entries.chunks(operator.dim()).collect();
         let times: Vec<T> = self.times.iter().map(|&time| T::from_c64(time)).collect();
         let request =

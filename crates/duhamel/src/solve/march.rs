@@ -11,7 +11,7 @@ use super::checkpoint::{self, Saved};
 use super::identity::Identity;
 use super::summary::Counts;
 use super::task::Task;
-use super::{memory, outputs, values};
+use super::{memory, outputs, transfer};
 use crate::cli::{Checkpoints, SolveArgs};
 use crate::failure::{Failure, Result};
 use crate::ranks::{agree, on_first};
@@ -70,7 +70,7 @@ impl<'a> March<'a> {
         if resumed.is_some() {
             terminal::tell(&format!("Resuming at t = {}.", number(run.time())));
         }
-        let fetch = || values::fetch(model, frames.as_mut(), run.frames() - 1);
+        let fetch = || transfer::fetch(model, frames.as_mut(), run.frames() - 1);
         let last = has_all_frames(&run, &task.problem).then(fetch).transpose()?;
         let (checkpoints, stores_frames) =
             (&args.checkpoints, outputs::store_folder(args).is_some());
@@ -135,7 +135,7 @@ impl<'a> March<'a> {
         let Some(frame) = frame else { return Ok(()) };
         if self.stores_frames {
             let (team, time) = (self.task.team(), number(frame.time));
-            agree(team, values::store(team, self.frames.as_mut(), &frame)).map_err(|error| {
+            agree(team, transfer::store(team, self.frames.as_mut(), &frame)).map_err(|error| {
                 Failure::input(format!("the frame at t = {time} could not be stored: {error}"))
             })?;
         }

@@ -8,7 +8,7 @@ mod outputs;
 mod source;
 mod summary;
 mod task;
-mod values;
+mod transfer;
 mod verify;
 
 use std::time::Instant;

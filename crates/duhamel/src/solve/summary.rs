@@ -121,7 +121,7 @@ fn last_frame(team: &Team, outcome: &Outcome) -> String {
         if is_scalar {
             return [name.clone()].into_iter().chain(values.iter().map(complex)).collect();
         }
-        let is_real = values.as_real().is_some();
+        let is_real = !values.is_complex();
         let sizes = || values.iter().map(|z| if is_real { z.re } else { z.norm() });
         let mut extremes =
             [-1.0, 1.0].map(|sign| sizes().map(|x| sign * x).fold(f64::MIN, f64::max));

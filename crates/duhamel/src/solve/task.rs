@@ -5,11 +5,11 @@ use duhamel_linalg::Team;
 use duhamel_model::{Error, Location, ProblemFile};
 
 use super::identity::{self, Identity};
+use super::memory;
 use super::source::Source;
-use super::{memory, values};
 use crate::cli::{Overrides, SolveArgs};
 use crate::failure::{Failure, Result};
-use crate::{plot, ranks};
+use crate::{input, plot, ranks};
 
 pub(super) struct Task {
     pub problem: ProblemFile,
@@ -63,14 +63,11 @@ impl Task {
         let grid = self.problem.grid().clone();
         let loaded = self.problem.load_files(|name| {
             let path = folder_of(self.source.path()).join(name);
-            let (shape, values) = values::load(path.strip_prefix(".").unwrap_or(&path), &grid)
+            let path = path.strip_prefix(".").unwrap_or(&path);
+            let (shape, values) = input::read_array(path, grid.team(), |_| grid.own_points())
                 .map_err(|failure| failure.to_string())?;
             let checksum = identity::checksum(grid.own_points(), &values);
-            self.data.push(Data {
-                name: name.into(),
-                is_complex: values.as_real().is_none(),
-                checksum,
-            });
+            self.data.push(Data { name: name.into(), is_complex: values.is_complex(), checksum });
             Ok((shape, values))
         });
         loaded.map_err(|error| self.explain(&error))

@@ -5,7 +5,7 @@ use duhamel_io::Frames;
 use duhamel_model::{Deviation, Frame, Model, Run};
 
 use super::task::Task;
-use super::{march, values};
+use super::{march, transfer};
 use crate::failure::{Failure, Result};
 use crate::signals::Interrupt;
 use crate::terminal::Progress;
@@ -66,14 +66,19 @@ fn compare(
     let (mut space, mut progress) = (time.clone(), Progress::new(0.0));
     for index in 0..frames.times().len() {
         let better = tight.next_frame(fine.is_none().then_some(&mut progress))?;
-        update(&mut time, &values::fetch(&tight_model, Some(frames), index)?, &better, time_order);
+        update(
+            &mut time,
+            &transfer::fetch(&tight_model, Some(frames), index)?,
+            &better,
+            time_order,
+        );
         let Some(fine) = &mut fine else { continue };
         let mut best = fine.next_frame(Some(&mut progress))?;
         // At the start both hold the initial data, and would differ only by the interpolation.
         if best.time > *task.problem.interval().start() {
             for field in &mut best.fields {
                 *field =
-                    field.resample(fine.model.problem().grid(), grid).map_err(Failure::input)?;
+                    fine.model.problem().grid().resample(field, grid).map_err(Failure::input)?;
             }
             update(&mut space, &better, &best, space_order);
         }

@@ -23,7 +23,7 @@ use serde::{Deserialize, Serialize};
 use super::identity::Identity;
 use super::summary::Counts;
 use super::task::Task;
-use super::values;
+use super::transfer;
 use crate::cli::Checkpoints;
 use crate::failure::{Failure, Result};
 use crate::ranks::{agree, on_first};
@@ -95,7 +95,7 @@ pub(super) fn write(
     progress: Progress,
 ) -> Result<()> {
     let team = model.problem().grid().team();
-    let snapshot = postcard::to_allocvec(&run.snapshot()).map_err(|error| fault(path, error));
+    let snapshot = encode(&run.snapshot()).map_err(|error| fault(path, error));
     let (snapshot, present) = (agree(team, snapshot)?, run.present());
     let build = (team.rank() == 0).then(|| BUILD.clone()).flatten();
     let header = Header {
@@ -106,7 +106,7 @@ pub(super) fn write(
         solver: Solver { build, bytes: team.counts(snapshot.len()) },
     };
     let mut gather = Some(|append: &mut dyn FnMut(&[u8])| {
-        values::gather(team, &present, &mut |numbers| {
+        transfer::gather(team, &present, &mut |numbers| {
             numbers.chunks(4096).for_each(|numbers| append(&bytes(numbers)));
         });
         team.gather(&snapshot, append);
@@ -121,6 +121,12 @@ pub(super) fn write(
     // The other ranks send their parts here. If there is no file, the first must still take them.
     gather.into_iter().for_each(|gather| gather(&mut |_| ()));
     agree(team, saved.map(drop).map_err(Failure::from))
+}
+
+/// The room is made at once, as a buffer that grows would leave as much again behind.
+fn encode(snapshot: &Snapshot) -> postcard::Result<Vec<u8>> {
+    let size = postcard::serialize_with_flavor(snapshot, postcard::ser_flavors::Size::default())?;
+    postcard::to_extend(snapshot, Vec::with_capacity(size))
 }
 
 fn bytes(numbers: &[f64]) -> Vec<u8> {
@@ -174,7 +180,7 @@ impl Saved {
         if !stored.eq(model.fields()) {
             return Err(damaged(&self.path));
         }
-        values::scatter(model, self.header.time, |_, _, numbers| {
+        transfer::scatter(model, self.header.time, |_, _, numbers| {
             for number in numbers {
                 let bytes = self.body.as_mut().and_then(|body| file::next(body).ok());
                 *number = f64::from_le_bytes(bytes.ok_or_else(|| damaged(&self.path))?);

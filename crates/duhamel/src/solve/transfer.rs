@@ -1,45 +1,17 @@
-//! Passes numbers between files and fields, whose crates do not know each other.
-//!
-//! Each rank has its own points of a field, and the first has the store of frames.
+//! Passes frames between the ranks, each of which has its own points, and the first, which has files.
 
 use std::ops::Range;
-use std::path::Path;
 
 use duhamel_io::Frames;
-use duhamel_linalg::{C64, Scalar, Team};
+use duhamel_linalg::{Team, Values};
 use duhamel_model::{Frame, Model};
-use duhamel_pde::{Grid, Values};
 
 use crate::failure::Result;
-use crate::{input, ranks};
-
-fn parts(values: &Values) -> &[f64] {
-    match values {
-        Values::Real(values) => values,
-        Values::Complex(values) => C64::parts(values),
-    }
-}
-
-fn from_parts(parts: Vec<f64>, is_complex: bool) -> Values {
-    match is_complex {
-        true => Values::Complex(parts.chunks(2).map(|z| C64::new(z[0], z[1])).collect()),
-        false => Values::Real(parts),
-    }
-}
-
-/// The shape of the array in a file, and its values at this rank's points of the `grid`.
-pub(super) fn load(path: &Path, grid: &Grid) -> Result<(Vec<usize>, Values)> {
-    let (shape, values) = input::read_array(path, grid.team(), |_| grid.own_points())?;
-    let values = match values {
-        duhamel_io::Values::Real(values) => Values::Real(values),
-        duhamel_io::Values::Complex(values) => Values::Complex(values),
-    };
-    Ok((shape, values))
-}
+use crate::ranks;
 
 /// Shows the numbers of a frame to `visit` on the first rank, field after field, in portions.
 pub(super) fn gather(team: &Team, frame: &Frame, visit: &mut dyn FnMut(&[f64])) {
-    frame.fields.iter().for_each(|field| team.gather(parts(field), &mut *visit));
+    frame.fields.iter().for_each(|field| team.gather(field.parts(), &mut *visit));
 }
 
 /// The frame whose numbers `fill`(field, points, room) gives on the first rank, in order.
@@ -60,7 +32,7 @@ pub(super) fn scatter(
             }
         });
         ranks::agree(grid.team(), read)?;
-        fields.push(from_parts(own, is_complex));
+        fields.push(Values::from_parts(own, is_complex));
     }
     Ok(Frame::new(time, fields))
 }
