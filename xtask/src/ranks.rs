@@ -43,7 +43,7 @@ pub fn run(is_optional: bool) -> Result {
         eprintln!("{absent}");
         return if is_optional { Ok(()) } else { Err("it was not found".into()) };
     }
-    execute(&mut cargo("build --release --workspace --features duhamel/mpi --bin duhamel"))?;
+    execute(&mut cargo("build --release --package duhamel --features mpi"))?;
     let target = env::var_os("CARGO_TARGET_DIR").map_or("target".into(), PathBuf::from);
     let (command, file) =
         (root().join(target).join("release/duhamel"), root().join("target/bench/ranks.toml"));
