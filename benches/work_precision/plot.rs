@@ -11,10 +11,10 @@ pub struct Curve {
 }
 
 impl Curve {
-    /// The time at which the curve first reaches the error `goal`, interpolated in logarithms.
+    /// The time from which the curve stays within the error `goal`, interpolated in logarithms.
     pub fn seconds_for(&self, goal: f64) -> Option<f64> {
-        let place = self.points.iter().position(|point| point.0 <= goal)?;
-        let (before, after) = (self.points[place.saturating_sub(1)], self.points[place]);
+        let place = self.points.iter().rposition(|point| point.0 > goal).map_or(0, |k| k + 1);
+        let (after, before) = (*self.points.get(place)?, self.points[place.saturating_sub(1)]);
         let fraction =
             if place == 0 { 1.0 } else { (goal / before.0).ln() / (after.0 / before.0).ln() };
         Some(before.1 * (after.1 / before.1).powf(fraction))
@@ -26,6 +26,9 @@ pub fn draw(path: &Path, title: &str, curves: &[Curve]) -> crate::Result<()> {
         let values = curves.iter().flat_map(|curve| &curve.points).map(side);
         0.7 * values.clone().fold(f64::MAX, f64::min).max(1e-16)..1.4 * values.fold(0.0, f64::max)
     };
+    // A fifth more at the right leaves room for the legend.
+    let errors = range(|point| point.0);
+    let errors = errors.start..errors.end * (errors.end / errors.start).powf(0.2);
     let canvas = SVGBackend::new(path, (860, 600)).into_drawing_area();
     canvas.fill(&WHITE)?;
     let mut chart = ChartBuilder::on(&canvas)
@@ -33,10 +36,7 @@ pub fn draw(path: &Path, title: &str, curves: &[Curve]) -> crate::Result<()> {
         .margin(20)
         .x_label_area_size(50)
         .y_label_area_size(70)
-        .build_cartesian_2d(
-            range(|point| point.0).log_scale(),
-            range(|point| point.1).log_scale(),
-        )?;
+        .build_cartesian_2d(errors.log_scale(), range(|point| point.1).log_scale())?;
     let label = |value: &f64| format!("{value:.0e}");
     chart
         .configure_mesh()
