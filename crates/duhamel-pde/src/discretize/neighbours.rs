@@ -20,7 +20,7 @@ impl Neighbours {
     /// `None` if the lattice has no such cells.
     ///
     /// A wide stencil may reach past the next slab, and round a periodic axis even into its own.
-    pub fn new(unknowns: &Unknowns, lattice: &Lattice) -> Option<Self> {
+    pub(super) fn new(unknowns: &Unknowns, lattice: &Lattice) -> Option<Self> {
         let (grid, team) = (&unknowns.grid, unknowns.grid.team());
         let direction = grid.cut().filter(|&direction| lattice.halo(direction) > 0)?;
         let (axis, own) = (grid.axis(direction)?, grid.own(direction));
@@ -50,7 +50,12 @@ impl Neighbours {
     }
 
     /// Fetches the cells for the state whose part here is `values`, while `meanwhile` pads the rest.
-    pub fn fill(&mut self, values: &[f64], padded: &mut [f64], meanwhile: impl Fn(&mut [f64])) {
+    pub(super) fn fill(
+        &mut self,
+        values: &[f64],
+        padded: &mut [f64],
+        meanwhile: impl Fn(&mut [f64]),
+    ) {
         let fetched = self.halo.fetch(values, &mut self.room, || meanwhile(padded));
         self.cells.iter().zip(fetched).for_each(|(&(_, cell), &value)| padded[cell] = value);
     }
