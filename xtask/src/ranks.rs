@@ -27,13 +27,8 @@ struct Case {
 }
 
 const CASES: [Case; 2] = [
-    Case { name: "Allen–Cahn", rate: "0.001*laplace(u) + u - u^3", end: 0.3, transposes: true },
-    Case {
-        name: "nonlinear diffusion",
-        rate: "0.01*laplace(exp(u))",
-        end: 0.08,
-        transposes: false,
-    },
+    Case { name: "Allen–Cahn", rate: "0.001*laplace(u) + u - u^3", end: 1.5, transposes: true },
+    Case { name: "nonlinear diffusion", rate: "0.01*laplace(exp(u))", end: 0.3, transposes: false },
 ];
 
 /// A run of everything passes over this benchmark where MPI is not installed: it `is_optional`.

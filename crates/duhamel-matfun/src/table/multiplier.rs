@@ -19,7 +19,7 @@ const SHORTEST_LINE: usize = 64;
 /// Lines in the share of one task.
 const TASK: usize = 16;
 /// Beyond this many modes, on all processes together, the functions are computed anew for each
-/// block. That makes a step about a fifth slower, but tables would be half of the run's memory.
+/// block. That makes a step somewhat slower, but tables would be half of the run's memory.
 const MOST_TABULATED: usize = 1 << 22;
 
 /// The stages of an exponential method in transform space: sums Σ c·φₖ(tⱼD)xₘ for a [`Symbol`] D.

@@ -39,6 +39,9 @@ impl Transpose {
         let (me, own) = (team.rank(), team.slab(planes, team.rank()));
         let (mut shares, mut slab_messages, mut packed) = (Vec::new(), Vec::new(), 0);
         for (rank, runs) in (0..team.size()).map(runs).enumerate() {
+            // One long copy is faster than many short ones.
+            let runs = runs.chunk_by(|a, b| a.end == b.start);
+            let runs: Vec<_> = runs.map(|row| row[0].start..row[row.len() - 1].end).collect();
             let width = runs.iter().map(Range::len).sum();
             let start = if rank == me { own.start * width } else { packed };
             if rank != me {
