@@ -27,6 +27,7 @@ fn describe_method(method: &Method) -> Value {
         "order": method.order(),
         "stiff_order": method.stiff_order(),
         "step_control": method.adaptivity().to_string(),
+        "description": method.description(),
     })
 }
 

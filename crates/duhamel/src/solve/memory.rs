@@ -1,6 +1,6 @@
 //! How much memory a run takes, so that one that cannot fit is refused and not killed.
 //!
-//! The figures count vectors of the size of the state. They are measured peaks, rounded up.
+//! The figures count vectors of the size of the state. They are measured peaks, frames included.
 
 use duhamel_integrate::{Family, Method};
 use duhamel_io::internal::check_memory;
@@ -10,13 +10,16 @@ use crate::cli::SolveArgs;
 use crate::failure::Result;
 use crate::terminal;
 
-/// A run in transform space, or an explicit one, with its frames.
-const WITHOUT_JACOBIAN: f64 = 24.0;
-/// Its tables of φ-functions, which it keeps only for up to so many unknowns.
-const FOR_TABLES: (f64, usize) = (18.0, 1 << 22);
-/// A run that assembles a Jacobian, and what each axis adds to that with its two diagonals.
-const WITH_JACOBIAN: f64 = 50.0;
+/// With an explicit method, which takes the least.
+const EXPLICIT: f64 = 15.0;
+/// In transform space, and with the tables of φ-functions that up to so many unknowns get.
+const TRANSFORMED: f64 = 23.0;
+const TABULATED: (f64, usize) = (42.0, 1 << 22);
+/// With a Jacobian, and what each axis adds to that with its two diagonals.
+const WITH_JACOBIAN: f64 = 54.0;
 const FOR_EACH_AXIS: f64 = 14.0;
+/// With any other method. This is the figure of `ark436`.
+const OTHERWISE: f64 = 29.0;
 /// The copies from which a checkpoint is written.
 const FOR_CHECKPOINT: f64 = 4.0;
 /// What a run has taken by the time its method is known.
@@ -24,7 +27,7 @@ const AT_START: f64 = 6.0;
 
 /// Before anything is allocated: refuses a grid on which not even the leanest methods fit.
 pub(super) fn check_grid(args: &SolveArgs, task: &Task) -> Result<()> {
-    check(args, task, "a run", WITHOUT_JACOBIAN * task.problem.field_names().len() as f64)
+    check(args, task, "a run", EXPLICIT * task.problem.field_names().len() as f64)
 }
 
 /// Once a run has started: refuses it if its `method`, on `reals` fields, needs more than is left.
@@ -39,10 +42,10 @@ pub(super) fn check_method(
         Ok(Family::ExponentialRosenbrock | Family::ImplicitRungeKutta) => {
             WITH_JACOBIAN + FOR_EACH_AXIS * grid.shape().len() as f64
         }
-        Ok(Family::ExponentialRungeKutta) if grid.points() * reals <= FOR_TABLES.1 => {
-            WITHOUT_JACOBIAN + FOR_TABLES.0
-        }
-        _ => WITHOUT_JACOBIAN,
+        Ok(Family::ExponentialRungeKutta) if grid.points() * reals <= TABULATED.1 => TABULATED.0,
+        Ok(Family::ExponentialRungeKutta) => TRANSFORMED,
+        Ok(Family::ExplicitRungeKutta) => EXPLICIT,
+        _ => OTHERWISE,
     };
     check(
         args,

@@ -188,7 +188,7 @@ fn progress_is_shown_on_a_terminal_only() {
 fn a_method_with_a_jacobian_is_refused_a_grid_that_a_leaner_one_could_take() {
     let folder = Folder::with(&[("p.toml", HEAT)]);
     let solve = "solve p.toml --threads 1 --method exprb43 --set grid.x.n=";
-    limited(&folder, "-v 1500000", &format!("{solve}9000000"))
+    limited(&folder, "-v 1500000", &format!("{solve}19000000"))
         .ends(2, &["a run on a grid", "memory"]);
     limited(&folder, "-v 1500000", &format!("{solve}4000000")).ends(2, &["of exprb43", "memory"]);
 }

@@ -11,3 +11,4 @@ mod pictures;
 mod ranks;
 mod solve;
 mod spellings;
+mod stored;
