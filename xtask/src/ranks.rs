@@ -32,7 +32,7 @@ const CASES: [Case; 2] = [
 ];
 
 /// A run of everything passes over this benchmark where MPI is not installed: it `is_optional`.
-pub fn run(is_optional: bool) -> Result {
+pub(crate) fn run(is_optional: bool) -> Result {
     if Command::new("mpirun").arg("--version").output().is_err() {
         let absent = "the benchmark `ranks` needs Open MPI's mpirun";
         eprintln!("{absent}");
