@@ -147,9 +147,13 @@ fn scaling() {
 fn bandwidth() {
     const M: usize = 3000;
     let (a, n) = (heat(M, 1.0).into_matrix(), M * M);
-    let [mut older, mut newer, mut sum] = [(); 3].map(|()| rough(n));
-    let mut stream =
-        || 24e-9 * n as f64 / best_of(|| (), |()| vector::add(&mut sum, &[(0.5, &older)])).0;
+    // The engines start their vectors on a cache line too.
+    let mut storage = [(); 3].map(|()| rough(n + 8));
+    let [older, newer, sum] = storage.each_mut().map(|vector| {
+        let start = vector.as_ptr().align_offset(64);
+        &mut vector[start..start + n]
+    });
+    let mut stream = || 24e-9 * n as f64 / best_of(|| (), |()| vector::add(sum, &[(0.5, older)])).0;
     let (one, two) = (stream(), on_threads(2, stream));
     println!("streaming: {one:.1} GB/s on one thread, {:.2}× on two", two / one);
     for count in [1, 16] {
@@ -157,8 +161,7 @@ fn bandwidth() {
         let run = |()| {
             let (mut scratch, weights) = (Vec::new(), vec![0.5; count]);
             a.recurrence(
-                Recurrence::new(&steps, [&mut older, &mut newer], &mut scratch)
-                    .summed(&mut sum, &weights),
+                Recurrence::new(&steps, [older, newer], &mut scratch).summed(sum, &weights),
             );
         };
         // Five diagonals and a term are read; another term and the sum are read and written.

@@ -66,13 +66,17 @@ pub(crate) fn for_entries<T: Send>(y: &mut [T], change: impl Fn(usize, &mut T) +
     }
 }
 
-/// Lengthens `storage` if need be, and returns where in it `len` entries start on a cache line.
+/// Replaces `storage` if it is too short, and returns where in it `len` entries start on a cache line.
 ///
 /// An allocator aligns to 16 bytes only, so every other wide load would straddle two lines.
 #[doc(hidden)]
 pub fn align<T: Scalar>(storage: &mut Vec<T>, len: usize) -> Range<usize> {
     let spare = 64 / size_of::<T>();
-    storage.resize(storage.len().max(len + spare), T::zero());
+    if storage.len() < len + spare {
+        // Zeroed pages are not touched until they are used, which may be by several threads.
+        drop(std::mem::take(storage));
+        *storage = bytemuck::zeroed_vec(len + spare);
+    }
     let start = storage.as_ptr().align_offset(64).min(spare);
     start..start + len
 }
@@ -100,7 +104,12 @@ pub fn update<T: Scalar>(y: &mut [T], keep: T, terms: &[(T, &[T])]) {
             terms.len() + 1,
             #[inline(always)]
             |start, block| {
-                if keep.is_zero() {
+                let mut terms = terms;
+                if let (true, [(c, x), rest @ ..]) = (keep.is_zero(), terms) {
+                    let x = &x[start..][..block.len()];
+                    block.iter_mut().zip(x).for_each(|(y, x)| *y = *c * *x);
+                    terms = rest;
+                } else if keep.is_zero() {
                     block.fill(T::zero());
                 } else if !keep.is_one() {
                     block.iter_mut().for_each(|y| *y *= keep);

@@ -1,10 +1,10 @@
 //! A linearization with its coefficients averaged, for Krylov subspace spectral methods.
 
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, OnceLock};
 
-use duhamel_linalg::{DiagonalOperator, Euclidean, Space, Symbol};
+use duhamel_linalg::{DiagonalOperator, Euclidean, Scratch, Space, Symbol};
 
-use super::Diagonalizer;
+use super::{Diagonalizer, get_or_make};
 use crate::discretize::{Unknowns, lower};
 use crate::eval::Evaluator;
 use crate::expr::Expr;
@@ -13,7 +13,8 @@ use crate::expr::linear::Term;
 pub(super) struct Frozen {
     unknowns: Arc<Unknowns>,
     rates: Vec<Expr>,
-    averager: OnceLock<Option<Mutex<Averager>>>,
+    /// Empty until it is needed, and then `None` if there is no frozen form.
+    averager: Scratch<Option<Option<Averager>>>,
     operator: OnceLock<Option<DiagonalOperator<f64>>>,
 }
 
@@ -36,16 +37,18 @@ impl Frozen {
 
     /// The frozen form at this state, or at that of the first call since it was invalidated.
     pub fn at(&self, t: f64, state: &[f64]) -> Option<&DiagonalOperator<f64>> {
-        let averager = self.averager.get_or_init(|| self.averager().map(Mutex::new)).as_ref()?;
-        let average = || averager.lock().unwrap_or_else(PoisonError::into_inner).average(t, state);
-        self.operator.get_or_init(average).as_ref()
+        let average = |averager: &mut Option<Option<Averager>>| {
+            averager.get_or_insert_with(|| self.averager()).as_mut()?.average(t, state)
+        };
+        get_or_make(&self.operator, || self.averager.with(average)).as_ref()
     }
 
     pub fn invalidate(&mut self) {
-        if let (Some(Some(averager)), Some(spare)) = (self.averager.get_mut(), self.operator.take())
-        {
-            averager.get_mut().unwrap_or_else(PoisonError::into_inner).spare = spare;
-        }
+        self.averager.with(|averager| {
+            if let (Some(spare), Some(Some(averager))) = (self.operator.take(), averager) {
+                averager.spare = spare;
+            }
+        });
     }
 
     /// Each component keeps its own terms, less the odd derivatives that its transform does not suit.

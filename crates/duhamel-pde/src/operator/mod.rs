@@ -118,7 +118,7 @@ impl Linearization {
                 self.apply_formula(x, y)
             }),
         };
-        self.assembly.get_or_init(assemble).as_ref().map(Assembly::operator)
+        get_or_make(&self.assembly, assemble).as_ref().map(Assembly::operator)
     }
 
     /// The operator that knows this one's facts.
@@ -128,6 +128,15 @@ impl Linearization {
             None => self.assembled(),
         }
     }
+}
+
+/// As `OnceLock::get_or_init`, but without waiting. That could deadlock, as rayon may hand a thread
+/// inside `make` a task that asks for the same value.
+fn get_or_make<T>(cell: &OnceLock<T>, make: impl FnOnce() -> T) -> &T {
+    cell.get().unwrap_or_else(|| {
+        let value = make();
+        cell.get_or_init(|| value)
+    })
 }
 
 impl Jacobian<f64> for Linearization {

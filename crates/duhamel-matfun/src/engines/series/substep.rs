@@ -109,7 +109,7 @@ impl<T: Scalar> Substep<T> {
             job,
             expansions,
             goal,
-            if F::IS_FABER { 1.0 + 0.8 * ellipse.kappa.abs() } else { 1.0 },
+            if F::IS_FABER { 1.0 + 0.5 * ellipse.kappa.abs() } else { 1.0 },
         );
         let last_degree = expansions.iter().map(Expansion::last_degree).max().unwrap_or(0);
         let argument = ellipse.argument(job.tau * goal.h).norm();
