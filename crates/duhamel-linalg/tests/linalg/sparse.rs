@@ -62,7 +62,7 @@ fn exercise<T: Scalar>(a: &dyn Operator<T>, count: usize, real_steps: bool) -> V
     };
     let steps: Vec<_> = (0..count as u64).map(step).collect();
     // The kernel has loops of its own for a single sum with no sources.
-    let (source_count, sum_count) = if count % 3 != 0 { (2, 3) } else { (0, 1) };
+    let (source_count, sum_count) = if count.is_multiple_of(3) { (0, 1) } else { (2, 3) };
     let forcing: Vec<T> = numbers(2).take(source_count * count).map(factor).collect();
     let (sources, weights) = (vector(3, source_count * n), vector(4, sum_count * count));
     let mut all = vector(5, 6 * n);

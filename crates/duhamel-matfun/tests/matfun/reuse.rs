@@ -1,6 +1,6 @@
 //! An engine keeps memory and factorisations, but nothing that changes a result.
 
-use duhamel_linalg::{C64, Complexified, Operator};
+use duhamel_linalg::{C64, Complexified, Operator, SparseMatrix};
 use duhamel_matfun::EngineKind::ShiftInvert;
 use duhamel_matfun::{Engine, Request};
 
@@ -67,4 +67,17 @@ fn a_factorisation_lasts_as_long_as_its_matrix() {
     assert_eq!([factorizations(&a, 300.0), factorizations(&a, 280.0)], [1, 0]);
     a.update_values(|values| values[0] = -3.0);
     assert_eq!(factorizations(&a, 280.0), 1);
+}
+
+#[test]
+fn nearby_times_share_one_test_of_the_spectrum() {
+    // A chain whose fast links feed slow ones has a numerical range far wider than its spectrum.
+    let rate = |k: usize| 10f64.powi(6 - k as i32);
+    let links = (0..7).flat_map(|k| [(k, k, -rate(k)), (k + 1, k, rate(k))]);
+    let (a, v) = (SparseMatrix::from_triplets(8, links).unwrap(), [1.0; 8]);
+    let mut engine = Engine::new(ShiftInvert);
+    let [first, second] = [1.9, 1.7].map(|t| {
+        engine.apply(&a, &Request::exp(&[t], &[&v]), &mut [0.0; 8]).unwrap().factorizations
+    });
+    assert!(first > 10 && second <= 2, "{first} and {second} factorisations");
 }

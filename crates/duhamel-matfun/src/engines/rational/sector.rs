@@ -105,10 +105,28 @@ impl<T: Scalar> Sector<T> {
 
     /// Tests the spectrum itself, where the numerical range is too wide to tell.
     ///
+    /// What holds for a time holds for shorter ones. So the next power of two is tried first, which
+    /// lets the stages of a time step share one test.
+    pub fn probe(
+        &mut self,
+        job: &Job<'_, T>,
+        vertex: f64,
+        meter: &mut Meter<'_>,
+    ) -> Result<(), Error> {
+        let length = job.tau.norm();
+        let tau = job.tau / length * length.log2().ceil().exp2();
+        match self.filter(&Job { tau, ..*job }, vertex, meter) {
+            Err(error) if tau != job.tau && error != Error::Cancelled => {
+                self.filter(job, vertex, meter)
+            }
+            result => result,
+        }
+    }
+
     /// With z = M − `vertex`, the filter ∏ (z + σ)/(z − σ) over shifts σ of every scale is tiny
     /// near the negative axis, 1 on the imaginary axis and larger beyond it. It is applied to a
     /// pseudo-random vector, and whatever survives belongs to an eigenvalue outside the sector.
-    pub fn probe(
+    fn filter(
         &mut self,
         job: &Job<'_, T>,
         vertex: f64,
