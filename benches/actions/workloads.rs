@@ -6,7 +6,7 @@ use duhamel_linalg::{C64, SparseMatrix};
 
 /// A request for exp(tA)v, with A as compressed rows that nothing has analysed yet.
 #[derive(Clone)]
-pub struct Workload {
+pub(crate) struct Workload {
     starts: Vec<u32>,
     columns: Vec<u32>,
     values: Vec<f64>,
@@ -15,7 +15,7 @@ pub struct Workload {
 }
 
 impl Workload {
-    pub fn new(
+    pub(crate) fn new(
         entries: impl IntoIterator<Item = (usize, usize, f64)>,
         vector: Vec<f64>,
         time: C64,
@@ -34,11 +34,11 @@ impl Workload {
         }
     }
 
-    pub fn into_matrix(self) -> SparseMatrix<f64> {
+    pub(crate) fn into_matrix(self) -> SparseMatrix<f64> {
         SparseMatrix::from_csr(self.starts, self.columns, self.values).unwrap()
     }
 
-    pub fn with_complex_vector(&self) -> Self {
+    pub(crate) fn with_complex_vector(&self) -> Self {
         let reversed = self.vector.iter().rev();
         Self {
             vector: self.vector.iter().zip(reversed).map(|(a, b)| a + C64::I * b).collect(),
@@ -47,7 +47,7 @@ impl Workload {
     }
 
     /// The same problem with its unknowns numbered at random.
-    pub fn shuffled(&self) -> Self {
+    pub(crate) fn shuffled(&self) -> Self {
         let mut order: Vec<usize> = (0..self.vector.len()).collect();
         order.sort_by_key(|&i| ((i as f64).sin() * 1e6).fract().to_bits() << 20);
         let mut vector = vec![0.0; order.len()];
@@ -58,7 +58,7 @@ impl Workload {
 }
 
 /// A vector with energy in every mode.
-pub fn rough(n: usize) -> Vec<f64> {
+pub(crate) fn rough(n: usize) -> Vec<f64> {
     (0..n as u32)
         .map(|i| f64::from(i.wrapping_mul(i).wrapping_mul(2_654_435_761)) / 2f64.powi(32) - 0.25)
         .collect()
@@ -83,7 +83,7 @@ fn position(m: usize, i: usize, offset: [f64; 2]) -> [f64; 2] {
 }
 
 /// div(κ grad u) with a varying κ, scaled so that ‖tA‖ is about `stiffness`.
-pub fn heat(m: usize, stiffness: f64) -> Workload {
+pub(crate) fn heat(m: usize, stiffness: f64) -> Workload {
     let entries = links(m).flat_map(|(i, direction, neighbour)| {
         let [x, y] = position(m, i, direction.map(|step| step / 2.0));
         let kappa = 1.0 + 0.5 * (3.0 * PI * y).cos() * (2.0 * PI * x).sin();
@@ -93,7 +93,7 @@ pub fn heat(m: usize, stiffness: f64) -> Workload {
 }
 
 /// A blob carried by a cellular flow: non-normal, with a complex spectrum.
-pub fn swirl(m: usize, time: f64) -> Workload {
+pub(crate) fn swirl(m: usize, time: f64) -> Workload {
     let (cells, diffusion) = ((m + 1) as f64, 1e-3 * ((m + 1) * (m + 1)) as f64);
     let entries = links(m).flat_map(|(i, direction, neighbour)| {
         let [x, y] = position(m, i, [0.0; 2]).map(|x| PI * x);
@@ -112,7 +112,7 @@ pub fn swirl(m: usize, time: f64) -> Workload {
 }
 
 /// A Heisenberg chain in an uneven field, over the time −i·`time`.
-pub fn spins(sites: usize, time: f64) -> Workload {
+pub(crate) fn spins(sites: usize, time: f64) -> Workload {
     let mut entries = Vec::new();
     for state in 0..1usize << sites {
         let spin = |k: usize| (state >> k & 1) as f64 - 0.5;
@@ -129,7 +129,7 @@ pub fn spins(sites: usize, time: f64) -> Workload {
 }
 
 /// The master equation of a genetic toggle switch on m × m states, started in one of them.
-pub fn toggle(m: usize, time: f64) -> Workload {
+pub(crate) fn toggle(m: usize, time: f64) -> Workload {
     let entries = links(m).flat_map(|(i, direction, neighbour)| {
         let [x, y] = [(i % m) as f64, (i / m) as f64];
         let (own, repressor) = if direction[0] != 0.0 { (x, y) } else { (y, x) };

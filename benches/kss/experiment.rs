@@ -8,7 +8,7 @@ use duhamel_matfun::kss::Cutoff;
 use duhamel_matfun::{Engine, EngineKind};
 use duhamel_model::{Model, ProblemFile};
 
-pub struct Experiment {
+pub(crate) struct Experiment {
     pub name: &'static str,
     file: &'static str,
     pub grids: [usize; 3],
@@ -21,7 +21,7 @@ pub struct Experiment {
     pub errors: [&'static [f64]; 2],
 }
 
-pub const EXPERIMENTS: [Experiment; 2] = [
+pub(crate) const EXPERIMENTS: [Experiment; 2] = [
     Experiment {
         name: "Allen–Cahn",
         file: r#"
@@ -56,18 +56,18 @@ pub const EXPERIMENTS: [Experiment; 2] = [
 ];
 
 /// The integrators, each with its number of nodes for the high modes.
-pub const METHODS: [(&str, usize); 2] = [("epi3", 2), ("epirk5s3", 3)];
+pub(crate) const METHODS: [(&str, usize); 2] = [("epi3", 2), ("epirk5s3", 3)];
 
 /// A way to compute φ-functions.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Contender {
+pub(crate) enum Contender {
     Named(EngineKind),
     HandPicked,
     /// One Arnoldi basis for the whole step: a cutoff with no high modes and no denoising.
     Plain,
 }
 
-pub const CONTENDERS: [(&str, Contender); 8] = [
+pub(crate) const CONTENDERS: [(&str, Contender); 8] = [
     ("kss", Contender::Named(EngineKind::Kss)),
     ("kss, cutoff", Contender::HandPicked),
     ("plain Krylov", Contender::Plain),
@@ -79,20 +79,20 @@ pub const CONTENDERS: [(&str, Contender); 8] = [
 ];
 
 /// An experiment on one grid.
-pub struct Setup {
+pub(crate) struct Setup {
     pub experiment: &'static Experiment,
     pub model: Model,
     pub initial: Vec<f64>,
 }
 
-pub struct Run {
+pub(crate) struct Run {
     pub state: Vec<f64>,
     pub seconds: f64,
     pub work: Work,
 }
 
 impl Setup {
-    pub fn new(experiment: &'static Experiment, points: usize) -> Self {
+    pub(crate) fn new(experiment: &'static Experiment, points: usize) -> Self {
         let problem =
             ProblemFile::parse(experiment.file, &[("points", &points.to_string())]).unwrap();
         let model = problem.discretize().unwrap();
@@ -106,7 +106,7 @@ impl Setup {
         }
     }
 
-    pub fn engine(&self, contender: Contender) -> Engine<f64> {
+    pub(crate) fn engine(&self, contender: Contender) -> Engine<f64> {
         match contender {
             Contender::Named(kind) => Engine::new(kind),
             _ => Engine::default().with_cutoff(self.cutoff(contender)),
@@ -114,7 +114,7 @@ impl Setup {
     }
 
     /// Fixed steps, of the longest size halved this often.
-    pub fn options(
+    pub(crate) fn options(
         &self,
         (method, nodes): (&str, usize),
         halvings: usize,
@@ -134,7 +134,7 @@ impl Setup {
     }
 
     /// The whole run, unless it fails or is on course to take more than `limit` seconds.
-    pub fn run(&self, options: &Options, limit: f64) -> Option<Run> {
+    pub(crate) fn run(&self, options: &Options, limit: f64) -> Option<Run> {
         let (start, end) = (Instant::now(), self.experiment.end);
         let mut solver =
             Solver::new(self.model.system(), &self.initial, 0.0..=end, options).ok()?;
@@ -152,7 +152,7 @@ impl Setup {
     }
 
     /// The final state, by another family of methods.
-    pub fn reference(&self) -> Vec<f64> {
+    pub(crate) fn reference(&self) -> Vec<f64> {
         self.run(&Options::default().with_rtol(1e-12).with_atol(1e-14), f64::INFINITY)
             .expect("the reference is found")
             .state
@@ -160,7 +160,7 @@ impl Setup {
 }
 
 /// The distance of `found` from `exact`, relative to the latter.
-pub fn error(found: &[f64], exact: &[f64]) -> f64 {
+pub(crate) fn error(found: &[f64], exact: &[f64]) -> f64 {
     let difference: Vec<_> = found.iter().zip(exact).map(|(a, b)| a - b).collect();
     Euclidean.norm(&difference) / Euclidean.norm(exact)
 }

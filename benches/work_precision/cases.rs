@@ -4,10 +4,10 @@ use std::f64::consts::PI;
 use std::time::Instant;
 
 /// The fields at one point. Those that a case does not have are zero.
-pub type Point = [f64; 3];
+pub(crate) type Point = [f64; 3];
 
 /// uₜ = diffusivity·Δu + reaction(u) on the periodic unit line or square, by second differences.
-pub struct Case {
+pub(crate) struct Case {
     pub name: &'static str,
     /// The points along each axis. An ordinary system has no axes.
     pub shape: &'static [usize],
@@ -19,7 +19,7 @@ pub struct Case {
     pub jacobian: fn(Point) -> [Point; 3],
 }
 
-pub const CASES: [Case; 3] = [
+pub(crate) const CASES: [Case; 3] = [
     Case {
         name: "brusselator-1d",
         shape: &[512],
@@ -59,18 +59,18 @@ pub const CASES: [Case; 3] = [
 ];
 
 impl Case {
-    pub fn points(&self) -> usize {
+    pub(crate) fn points(&self) -> usize {
         self.shape.iter().product()
     }
 
-    pub fn start(&self) -> Vec<f64> {
+    pub(crate) fn start(&self) -> Vec<f64> {
         let (points, n) = (self.points(), self.shape.first().copied().unwrap_or(1));
         let at = |k: usize| (self.initial)((k % n) as f64 / n as f64, (k / n) as f64 / n as f64);
         (0..self.fields * points).map(|i| at(i % points)[i / points]).collect()
     }
 
     /// The (row, column, value) entries of the diffusion term.
-    pub fn diffusion(&self) -> Vec<(usize, usize, f64)> {
+    pub(crate) fn diffusion(&self) -> Vec<(usize, usize, f64)> {
         let (mut entries, mut stride) = (Vec::new(), 1);
         for &n in self.shape {
             let weight = self.diffusivity * (n * n) as f64;
@@ -89,13 +89,13 @@ impl Case {
     }
 
     /// The fields of `u` at one `point`.
-    pub fn gather(&self, u: &[f64], point: usize) -> Point {
+    pub(crate) fn gather(&self, u: &[f64], point: usize) -> Point {
         let points = self.points();
         std::array::from_fn(|field| u.get(field * points + point).copied().unwrap_or(0.0))
     }
 
     /// Sets `out` to the fields that `value` gives at each point.
-    pub fn scatter(&self, out: &mut [f64], value: impl Fn(usize) -> Point) {
+    pub(crate) fn scatter(&self, out: &mut [f64], value: impl Fn(usize) -> Point) {
         let points = self.points();
         for point in 0..points {
             for (field, value) in value(point).into_iter().take(self.fields).enumerate() {
@@ -107,7 +107,7 @@ impl Case {
 
 /// Calls `record`(seconds, final state) for each tolerance from 10⁻³ to 10⁻¹⁰ that `solve` meets,
 /// with the best time of three, until a run takes over a second.
-pub fn sweep(
+pub(crate) fn sweep(
     mut solve: impl FnMut(f64) -> Option<Vec<f64>>,
     mut record: impl FnMut(f64, Vec<f64>),
 ) {

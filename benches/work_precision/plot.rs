@@ -5,14 +5,14 @@ use std::path::Path;
 use plotters::prelude::*;
 
 /// One method's (relative error, seconds) at ever tighter tolerances.
-pub struct Curve {
+pub(crate) struct Curve {
     pub name: &'static str,
     pub points: Vec<(f64, f64)>,
 }
 
 impl Curve {
     /// The time from which the curve stays within the error `goal`, interpolated in logarithms.
-    pub fn seconds_for(&self, goal: f64) -> Option<f64> {
+    pub(crate) fn seconds_for(&self, goal: f64) -> Option<f64> {
         let place = self.points.iter().rposition(|point| point.0 > goal).map_or(0, |k| k + 1);
         let (after, before) = (*self.points.get(place)?, self.points[place.saturating_sub(1)]);
         let fraction =
@@ -21,7 +21,7 @@ impl Curve {
     }
 }
 
-pub fn draw(path: &Path, title: &str, curves: &[Curve]) -> crate::Result<()> {
+pub(crate) fn draw(path: &Path, title: &str, curves: &[Curve]) -> crate::Result<()> {
     let range = |side: fn(&(f64, f64)) -> f64| {
         let values = curves.iter().flat_map(|curve| &curve.points).map(side);
         0.7 * values.clone().fold(f64::MAX, f64::min).max(1e-16)..1.4 * values.fold(0.0, f64::max)

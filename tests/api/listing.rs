@@ -11,7 +11,7 @@ use syn::{Attribute, Fields, ImplItem, Item, ItemImpl, TraitItem, UseTree, Visib
 
 const HIDDEN: &str = "#[doc(hidden)]";
 
-pub fn of_crate(library: &Path) -> BTreeSet<String> {
+pub(crate) fn of_crate(library: &Path) -> BTreeSet<String> {
     let mut source = Source::default();
     source.read(parse(library), library.parent().unwrap(), Some(""));
     let mut lines = BTreeSet::new();

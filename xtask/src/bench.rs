@@ -20,12 +20,12 @@ const BENCHMARKS: &[(&str, &str)] = &[
     ("work_precision", "time against error for the integrators, beside diffsol's BDF"),
 ];
 
-pub fn list() -> String {
+pub(crate) fn list() -> String {
     let line = |(name, about): &(&str, &str)| format!("  {name:16}{about}");
     format!("benchmarks:\n{}", BENCHMARKS.iter().map(line).collect::<Vec<_>>().join("\n"))
 }
 
-pub fn run(names: &[String]) -> Result {
+pub(crate) fn run(names: &[String]) -> Result {
     let known = || BENCHMARKS.iter().map(|&(name, _)| name);
     if let Some(unknown) = names.iter().find(|&name| known().all(|known| known != name)) {
         return Err(format!("there is no benchmark called `{unknown}`\n\n{}", list()).into());

@@ -2,7 +2,7 @@
 
 use crate::{Result, cargo, execute};
 
-pub fn run() -> Result {
+pub(crate) fn run() -> Result {
     execute(&mut cargo("fmt --all --check"))?;
     execute(&mut cargo("test --workspace"))?;
     execute(&mut cargo("clippy --workspace --all-targets -- -D warnings"))?;
@@ -12,7 +12,7 @@ pub fn run() -> Result {
 /// The same checks for the little that the feature `mpi` adds.
 ///
 /// With `--workspace`, all other crates have the features that [`run`] has built them with.
-pub fn run_with_mpi() -> Result {
+pub(crate) fn run_with_mpi() -> Result {
     let with_mpi = |task: &str, rest: &str| {
         cargo(&format!("{task} --workspace --features duhamel/mpi --test command {rest}"))
     };

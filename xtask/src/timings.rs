@@ -7,7 +7,7 @@ use serde_json::Value;
 
 use crate::Result;
 
-pub struct Timing {
+pub(crate) struct Timing {
     group: String,
     name: String,
     nanoseconds: f64,
@@ -16,7 +16,7 @@ pub struct Timing {
 }
 
 /// Adds the results stored under `folder` to `timings`.
-pub fn gather(folder: &Path, timings: &mut Vec<Timing>) -> Result {
+pub(crate) fn gather(folder: &Path, timings: &mut Vec<Timing>) -> Result {
     let read = |name: &str| -> Result<Value> {
         Ok(serde_json::from_slice(&fs::read(folder.join("new").join(name))?)?)
     };
@@ -42,7 +42,7 @@ pub fn gather(folder: &Path, timings: &mut Vec<Timing>) -> Result {
 }
 
 /// Times are also given as ratios within a group, as those carry over to other machines.
-pub fn table(timings: &mut [Timing]) -> String {
+pub(crate) fn table(timings: &mut [Timing]) -> String {
     if timings.is_empty() {
         return String::new();
     }

@@ -22,17 +22,17 @@ pub(crate) struct Pattern<'a> {
 }
 
 impl<'a> Pattern<'a> {
-    pub fn dim(self) -> usize {
+    pub(crate) fn dim(self) -> usize {
         self.starts.len() - 1
     }
 
-    pub fn row(self, i: usize) -> &'a [u32] {
+    pub(crate) fn row(self, i: usize) -> &'a [u32] {
         &self.columns[self.starts[i] as usize..self.starts[i + 1] as usize]
     }
 
     /// Prefetches a row that is a little way down the `queue`, and returns where its entries stand.
     #[inline(always)]
-    pub fn prefetch(self, queue: &[u32]) -> Range<usize> {
+    pub(crate) fn prefetch(self, queue: &[u32]) -> Range<usize> {
         const AHEAD: usize = 8;
         let row = |k: usize| queue.get(k).map_or(0, |&row| row as usize);
         prefetch(self.starts, row(2 * AHEAD));
@@ -43,7 +43,7 @@ impl<'a> Pattern<'a> {
     }
 
     /// The (row, column) of each entry.
-    pub fn places(self) -> impl Iterator<Item = (usize, usize)> + Clone {
+    pub(crate) fn places(self) -> impl Iterator<Item = (usize, usize)> + Clone {
         (0..self.dim()).flat_map(move |i| self.row(i).iter().map(move |&j| (i, j as usize)))
     }
 }
@@ -82,7 +82,7 @@ impl<'a> Levels<'a> {
     }
 
     /// The size of the widest level of `graph`, unless it is above `limit`.
-    pub fn widest(graph: Pattern<'a>, limit: usize) -> Option<usize> {
+    pub(crate) fn widest(graph: Pattern<'a>, limit: usize) -> Option<usize> {
         let mut levels = Self::new(graph);
         (0..graph.dim()).all(|root| levels.search(root, limit)).then_some(levels.widest)
     }

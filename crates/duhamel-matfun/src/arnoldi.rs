@@ -35,7 +35,7 @@ pub(crate) struct Arnoldi<T: Scalar> {
 
 impl<T: Scalar> Arnoldi<T> {
     /// Starts a basis from `first`, and returns the norm of that. Nothing may follow if it is zero.
-    pub fn start(
+    pub(crate) fn start(
         &mut self,
         space: &dyn Space<T>,
         first: Augmented<&[T], &[T::Wide]>,
@@ -55,27 +55,27 @@ impl<T: Scalar> Arnoldi<T> {
     }
 
     /// The number of columns of H. The basis has one vector more.
-    pub fn size(&self) -> usize {
+    pub(crate) fn size(&self) -> usize {
         self.top_norms.len() - 1
     }
 
     /// Whether the basis spans an invariant subspace, so that it cannot grow and need not.
-    pub fn is_complete(&self) -> bool {
+    pub(crate) fn is_complete(&self) -> bool {
         self.size() > 0 && self.remainder() == 0.0
     }
 
     /// The entry of H below its last column.
-    pub fn remainder(&self) -> f64 {
+    pub(crate) fn remainder(&self) -> f64 {
         self.hessenberg.last().map_or(0.0, |entry| entry.re())
     }
 
     /// Column `j` of H, down to its subdiagonal entry.
-    pub fn column(&self, j: usize) -> &[T::Wide] {
+    pub(crate) fn column(&self, j: usize) -> &[T::Wide] {
         &self.hessenberg[j * (j + 3) / 2..][..j + 2]
     }
 
     /// Writes the leading part of H to a square matrix of this `order`, padded with zeros.
-    pub fn projection(&self, order: usize, matrix: &mut Vec<T::Wide>) {
+    pub(crate) fn projection(&self, order: usize, matrix: &mut Vec<T::Wide>) {
         matrix.clear();
         matrix.resize(order * order, T::Wide::default());
         for (j, column) in matrix.chunks_exact_mut(order).enumerate().take(self.size()) {
@@ -84,7 +84,7 @@ impl<T: Scalar> Arnoldi<T> {
     }
 
     /// The norm that the top of V`y` would have if the tops were orthogonal.
-    pub fn top_norm(&self, y: &[T::Wide]) -> f64 {
+    pub(crate) fn top_norm(&self, y: &[T::Wide]) -> f64 {
         let parts = || y.iter().zip(&self.top_norms).map(|(y, norm)| y.modulus() * norm);
         let unit = parts().sum::<f64>().max(f64::MIN_POSITIVE);
         if y.iter().all(|y| y.finite()) {
@@ -95,7 +95,7 @@ impl<T: Scalar> Arnoldi<T> {
     }
 
     /// Sets `out` to the top of V`y`.
-    pub fn combine(&mut self, y: &[T::Wide], out: &mut [T]) {
+    pub(crate) fn combine(&mut self, y: &[T::Wide], out: &mut [T]) {
         self.factors.clear();
         self.factors.extend(y.iter().map(|y| y.cast::<T>()));
         out.fill(T::zero());
@@ -103,7 +103,7 @@ impl<T: Scalar> Arnoldi<T> {
     }
 
     /// Adds a vector. `map`(x, y) sets y to Zx.
-    pub fn extend(
+    pub(crate) fn extend(
         &mut self,
         space: &dyn Space<T>,
         map: impl FnOnce(
@@ -141,18 +141,18 @@ impl<T: Scalar> Arnoldi<T> {
     }
 
     /// The top of the vector that the next product will act on.
-    pub fn newest(&self) -> &[T] {
+    pub(crate) fn newest(&self) -> &[T] {
         &self.tops[self.size() * self.dim..][..self.dim]
     }
 
     /// The norm of its tail.
-    pub fn newest_tail_norm(&self) -> f64 {
+    pub(crate) fn newest_tail_norm(&self) -> f64 {
         self.tail_norm(self.size())
     }
 
     /// Lengthens the tops in a Euclidean space. The last product had the entries `added` there,
     /// and the vectors before it have zeros.
-    pub fn widen(&mut self, added: &[T]) {
+    pub(crate) fn widen(&mut self, added: &[T]) {
         if added.is_empty() {
             return;
         }

@@ -31,7 +31,7 @@ pub(crate) struct Exponential<W> {
 
 impl<W: Scalar<Real = f64>> Exponential<W> {
     /// The time for a matrix of this order and norm, in nanoseconds.
-    pub fn time(n: usize, norm: f64) -> f64 {
+    pub(crate) fn time(n: usize, norm: f64) -> f64 {
         let n = n as f64;
         let product = n * n * (n / 12.0 + 1.0) * if W::IS_COMPLEX { 4.0 } else { 1.0 } + 60.0;
         product * (7.0 + (4.0 * norm / n).log2().max(0.0))
@@ -40,7 +40,7 @@ impl<W: Scalar<Real = f64>> Exponential<W> {
     /// Writes exp(t·`span`·A)`x` to `out` for each of the `times`, which lie in [0, 1].
     ///
     /// `a` holds A by columns. Overflow leaves entries that are not finite.
-    pub fn apply(&mut self, a: &[W], span: f64, times: &[f64], x: &[W], out: &mut [W]) {
+    pub(crate) fn apply(&mut self, a: &[W], span: f64, times: &[f64], x: &[W], out: &mut [W]) {
         let n = x.len();
         let norm = span * one_norm(n, a);
         let wanted = (norm / SCALED_NORM).max(times.len() as f64).log2().ceil();

@@ -28,12 +28,12 @@ pub(crate) struct Meter<'a> {
 
 impl Meter<'_> {
     /// Products and solves so far.
-    pub fn spent(&self) -> f64 {
+    pub(crate) fn spent(&self) -> f64 {
         (self.report.products + self.report.solves) as f64
     }
 
     /// Refuses `work` more products or solves that would break the budget.
-    pub fn afford(&self, work: f64) -> Result<(), Error> {
+    pub(crate) fn afford(&self, work: f64) -> Result<(), Error> {
         let needed = self.spent() + work;
         if needed <= self.budget {
             Ok(())
@@ -43,21 +43,21 @@ impl Meter<'_> {
     }
 
     /// Accounts for products that are about to be made, when `fraction` of the attempt is done.
-    pub fn products(&mut self, count: usize, fraction: f64) -> Result<(), Error> {
+    pub(crate) fn products(&mut self, count: usize, fraction: f64) -> Result<(), Error> {
         self.afford(count as f64)?;
         self.report.products += count as u64;
         self.tell(fraction)
     }
 
     /// Accounts for a solve that is about to be made, when `fraction` of the attempt is done.
-    pub fn solve(&mut self, fraction: f64) -> Result<(), Error> {
+    pub(crate) fn solve(&mut self, fraction: f64) -> Result<(), Error> {
         self.afford(1.0)?;
         self.report.solves += 1;
         self.tell(fraction)
     }
 
     /// Calls the progress hook.
-    pub fn tell(&mut self, fraction: f64) -> Result<(), Error> {
+    pub(crate) fn tell(&mut self, fraction: f64) -> Result<(), Error> {
         let Report { engine, products, .. } = self.report;
         match self.hook.as_mut().map(|hook| hook(&Progress { engine, fraction, products })) {
             Some(ControlFlow::Break(())) => Err(Error::Cancelled),
@@ -66,7 +66,7 @@ impl Meter<'_> {
     }
 
     /// The refusal of the engine at work.
-    pub fn unsuitable(&self, reason: &'static str) -> Error {
+    pub(crate) fn unsuitable(&self, reason: &'static str) -> Error {
         Error::Unsuitable { engine: self.report.engine, reason }
     }
 }

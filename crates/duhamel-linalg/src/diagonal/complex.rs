@@ -13,17 +13,27 @@ pub(crate) struct ComplexForm<R: Real> {
 }
 
 impl<R: Real> ComplexForm<R> {
-    pub fn symbol(&self, real: &dyn DiagonalForm<R>) -> &Symbol<R::Complex> {
+    pub(crate) fn symbol(&self, real: &dyn DiagonalForm<R>) -> &Symbol<R::Complex> {
         self.symbol.get_or_init(|| real.symbol().to_complex())
     }
 
-    pub fn forward(&self, real: &dyn DiagonalForm<R>, x: &[R::Complex], out: &mut [R::Complex]) {
+    pub(crate) fn forward(
+        &self,
+        real: &dyn DiagonalForm<R>,
+        x: &[R::Complex],
+        out: &mut [R::Complex],
+    ) {
         out.copy_from_slice(x);
         self.on_parts(out, |x, y| real.forward(x, y));
         mix_opposites(real.symbol(), out, C64::new(0.5, -0.5));
     }
 
-    pub fn inverse(&self, real: &dyn DiagonalForm<R>, x: &[R::Complex], out: &mut [R::Complex]) {
+    pub(crate) fn inverse(
+        &self,
+        real: &dyn DiagonalForm<R>,
+        x: &[R::Complex],
+        out: &mut [R::Complex],
+    ) {
         out.copy_from_slice(x);
         mix_opposites(real.symbol(), out, C64::new(0.5, 0.5));
         self.on_parts(out, |x, y| real.inverse(x, y));

@@ -27,7 +27,7 @@ pub(super) struct Banded<W> {
 }
 
 impl<W: Scalar> Banded<W> {
-    pub fn new(dim: usize, band: Band) -> Self {
+    pub(super) fn new(dim: usize, band: Band) -> Self {
         let mut unknowns = band.rank.clone();
         band.rank.iter().enumerate().for_each(|(i, &rank)| unknowns[rank as usize] = i as u32);
         let (tridiagonal, factors, pivots, renumbered) = Default::default();

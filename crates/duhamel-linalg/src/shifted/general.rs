@@ -57,7 +57,7 @@ fn symbolic<'a>(starts: &'a [u32], rows: &'a [u32]) -> SymbolicSparseColMatRef<'
 }
 
 impl<W: Scalar + ComplexField> General<W> {
-    pub fn new(pattern: Pattern<'_>) -> Result<Self, Error> {
+    pub(super) fn new(pattern: Pattern<'_>) -> Result<Self, Error> {
         let (n, limit) = (pattern.dim(), i32::MAX as usize);
         let found = pattern.columns.len() + n;
         if found > limit {

@@ -33,11 +33,11 @@ impl Band {
         band
     }
 
-    pub fn number(&self, unknown: usize) -> usize {
+    pub(super) fn number(&self, unknown: usize) -> usize {
         self.rank.get(unknown).map_or(unknown, |&rank| rank as usize)
     }
 
-    pub fn width(&self) -> usize {
+    pub(super) fn width(&self) -> usize {
         self.lower + self.upper + 1
     }
 }

@@ -27,7 +27,7 @@ pub(super) struct Tridiagonal<W> {
 
 impl<W: Scalar> Tridiagonal<W> {
     /// Factorises the matrix with these rows, unless it needs pivoting.
-    pub fn factor(&mut self, rows: &[[W; 3]]) -> bool {
+    pub(super) fn factor(&mut self, rows: &[[W; 3]]) -> bool {
         let (n, half, zero) = (rows.len(), rows.len() / 2, W::zero());
         if n < 3 {
             return false;
@@ -59,7 +59,7 @@ impl<W: Scalar> Tridiagonal<W> {
         is_stable && size(above) <= GROWTH * size(diagonal) && self.middle.0.finite()
     }
 
-    pub fn solve(&mut self, x: &mut [W]) {
+    pub(super) fn solve(&mut self, x: &mut [W]) {
         let half = self.work.len();
         let (top, rest) = x.split_at_mut(x.len() - half - 1);
         let (middle, bottom) = rest.split_at_mut(1);

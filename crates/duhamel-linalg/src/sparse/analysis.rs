@@ -26,13 +26,13 @@ pub(super) struct Analysis {
 impl Analysis {
     /// Bounds the numerical range by Gershgorin's discs of (A + A*)/2 and (A − A*)/2i.
     /// The pattern is that of any earlier call.
-    pub fn fill<T: Scalar>(&mut self, csr: &Csr<T>) {
+    pub(super) fn fill<T: Scalar>(&mut self, csr: &Csr<T>) {
         self.fill_with(csr, std::iter::empty());
     }
 
     /// The same for some rows of a larger matrix. `outside` has the (row, entry, conjugate of its
     /// mirror image) in the other columns.
-    pub fn fill_with<T: Scalar>(
+    pub(super) fn fill_with<T: Scalar>(
         &mut self,
         csr: &Csr<T>,
         outside: impl Iterator<Item = (usize, T, T)>,

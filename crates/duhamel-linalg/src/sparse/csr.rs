@@ -22,7 +22,7 @@ fn check_limit(what: &'static str, found: usize) -> Result<(), Error> {
 }
 
 impl<T: Scalar> Csr<T> {
-    pub fn from_triplets(
+    pub(super) fn from_triplets(
         dim: usize,
         entries: impl Iterator<Item = (usize, usize, T)>,
     ) -> Result<Self, Error> {
@@ -51,7 +51,7 @@ impl<T: Scalar> Csr<T> {
         Ok(Self { row_starts, columns, values }.sorted())
     }
 
-    pub fn from_arrays(
+    pub(super) fn from_arrays(
         row_starts: Vec<u32>,
         columns: Vec<u32>,
         values: Vec<T>,
@@ -98,28 +98,28 @@ impl<T: Scalar> Csr<T> {
         self
     }
 
-    pub fn dim(&self) -> usize {
+    pub(super) fn dim(&self) -> usize {
         self.row_starts.len() - 1
     }
 
-    pub fn pattern(&self) -> Pattern<'_> {
+    pub(super) fn pattern(&self) -> Pattern<'_> {
         Pattern { starts: &self.row_starts, columns: &self.columns }
     }
 
     /// Where a row's entries stand in `columns` and `values`.
     #[inline(always)]
-    pub fn range(&self, row: usize) -> Range<usize> {
+    pub(super) fn range(&self, row: usize) -> Range<usize> {
         self.row_starts[row] as usize..self.row_starts[row + 1] as usize
     }
 
     /// The (column, value) entries of a row.
     #[inline(always)]
-    pub fn row(&self, row: usize) -> impl Iterator<Item = (usize, T)> + '_ {
+    pub(super) fn row(&self, row: usize) -> impl Iterator<Item = (usize, T)> + '_ {
         let range = self.range(row);
         self.columns[range.clone()].iter().zip(&self.values[range]).map(|(&j, &a)| (j as usize, a))
     }
 
-    pub fn position(&self, row: usize, column: usize) -> Option<usize> {
+    pub(super) fn position(&self, row: usize, column: usize) -> Option<usize> {
         let range = (row.max(column) < self.dim()).then(|| self.range(row))?;
         let k = self.columns[range.clone()].binary_search(&(column as u32)).ok()?;
         Some(range.start + k)
@@ -127,7 +127,7 @@ impl<T: Scalar> Csr<T> {
 
     /// Whether a product jumps about in a vector too long for the nearest caches: in a sample of
     /// rows, most entries are far from those of the row before.
-    pub fn is_scattered(&self) -> bool {
+    pub(super) fn is_scattered(&self) -> bool {
         const CACHED_BYTES: usize = 128 << 10;
         const SAMPLES: usize = 61;
         let near = CACHED_BYTES / 16 / size_of::<T>();
@@ -151,7 +151,7 @@ impl<T: Scalar> Csr<T> {
     }
 
     /// Becomes `other` with row and column `order`\[k\] in place k; `places` is the inverse of that.
-    pub fn fill_permuted(&mut self, other: &Self, order: &[u32], places: &[u32]) {
+    pub(super) fn fill_permuted(&mut self, other: &Self, order: &[u32], places: &[u32]) {
         self.row_starts.clear();
         self.row_starts.push(0);
         self.columns.clear();
@@ -172,7 +172,7 @@ impl<T: Scalar> Csr<T> {
     }
 
     /// The matrix of the same pattern with the values `f`(row, column, value).
-    pub fn map<U>(&self, f: impl Fn(usize, usize, T) -> U) -> Csr<U> {
+    pub(super) fn map<U>(&self, f: impl Fn(usize, usize, T) -> U) -> Csr<U> {
         let mut values = Vec::with_capacity(self.values.len());
         for i in 0..self.dim() {
             values.extend(self.row(i).map(|(j, value)| f(i, j, value)));

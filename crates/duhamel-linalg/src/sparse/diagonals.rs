@@ -60,7 +60,7 @@ pub(super) struct Diagonals<T> {
 
 impl<T: Scalar> Diagonals<T> {
     /// Stores `csr`, reusing the memory at hand.
-    pub fn fill(&mut self, csr: &Csr<T>) {
+    pub(super) fn fill(&mut self, csr: &Csr<T>) {
         let (n, is_scattered) = (csr.dim(), csr.is_scattered());
         self.blocks.resize_with(n.div_ceil(BLOCK), Block::default);
         let fill = |(index, block): (usize, &mut Block<T>)| {
@@ -130,7 +130,7 @@ impl<T: Scalar> Block<T> {
 
     /// Those of a slice, counted from the block's first.
     #[inline(always)]
-    pub fn layers(&self, slice: usize) -> &[Layer] {
+    pub(super) fn layers(&self, slice: usize) -> &[Layer] {
         &self.layers[self.starts[slice][1] as usize..self.starts[slice + 1][1] as usize]
     }
 

@@ -14,7 +14,7 @@ pub(super) struct Lazy<W> {
 impl<W: Default> Lazy<W> {
     /// The value. Threads that ask at once each fill one in, and the first is kept: waiting could
     /// deadlock, as rayon may hand a thread inside `fill` a task that asks again.
-    pub fn get(&self, fill: impl FnOnce(&mut W)) -> &W {
+    pub(super) fn get(&self, fill: impl FnOnce(&mut W)) -> &W {
         self.ready.get().unwrap_or_else(|| {
             let mut value = self.stale.with(std::mem::take);
             fill(&mut value);
@@ -22,11 +22,11 @@ impl<W: Default> Lazy<W> {
         })
     }
 
-    pub fn is_ready(&self) -> bool {
+    pub(super) fn is_ready(&self) -> bool {
         self.ready.get().is_some()
     }
 
-    pub fn invalidate(&mut self) {
+    pub(super) fn invalidate(&mut self) {
         if let Some(value) = self.ready.take() {
             self.stale.with(|stale| *stale = value);
         }

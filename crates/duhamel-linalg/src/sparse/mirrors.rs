@@ -16,7 +16,7 @@ pub(super) struct Mirrors {
 }
 
 impl Mirrors {
-    pub fn new<T: Scalar>(csr: &Csr<T>) -> Self {
+    pub(super) fn new<T: Scalar>(csr: &Csr<T>) -> Self {
         let Csr { row_starts, columns, .. } = csr;
         let mut places = vec![u32::MAX; columns.len()];
         // The rows are visited in order, so each is searched once from left to right.

@@ -49,7 +49,7 @@ pub(super) struct Multiplier<'a, T> {
 impl<'a, T: Scalar> Multiplier<'a, T> {
     /// For the block that holds `slice`.
     #[inline(always)]
-    pub fn new(matrix: Storage<'a, T>, slice: usize, x: *const T) -> Self {
+    pub(super) fn new(matrix: Storage<'a, T>, slice: usize, x: *const T) -> Self {
         let block @ Block { starts, segments, runs, .. } = &matrix.diagonals.blocks[slice / SLICES];
         Self { csr: matrix.csr, block, starts, segments, runs, x }
     }
@@ -61,7 +61,7 @@ impl<'a, T: Scalar> Multiplier<'a, T> {
     /// The slice is one of the block's, and `x` points to a vector of the matrix's order. Nobody
     /// writes to the entries of `x` that lie within the matrix's reach of the slice.
     #[inline(always)]
-    pub unsafe fn product<S: Simd>(self, slice: usize) -> [T; SLICE] {
+    pub(super) unsafe fn product<S: Simd>(self, slice: usize) -> [T; SLICE] {
         // SAFETY: each slice has a start and an end among the segments. The caller vouches for `x`.
         unsafe {
             let start = |k: usize| self.starts.get_unchecked(slice % SLICES + k)[0] as usize;

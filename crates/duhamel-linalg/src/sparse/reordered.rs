@@ -22,7 +22,7 @@ pub(super) struct Reordered<T> {
 
 impl<T: Scalar> Reordered<T> {
     /// Copies `csr`, whose pattern is that of any earlier call.
-    pub fn fill(&mut self, csr: &Csr<T>) {
+    pub(super) fn fill(&mut self, csr: &Csr<T>) {
         if self.order.is_empty() {
             (self.order, _) = cuthill_mckee(csr.pattern());
             self.places = inverse(&self.order);
@@ -31,7 +31,7 @@ impl<T: Scalar> Reordered<T> {
         self.diagonals.fill(&self.csr);
     }
 
-    pub fn recurrence(&self, recurrence: Recurrence<'_, T>) {
+    pub(super) fn recurrence(&self, recurrence: Recurrence<'_, T>) {
         let (n, counts) = (self.order.len(), recurrence.counts());
         let Recurrence { steps, terms: [older, newer], sources, forcing, sums, weights, scratch } =
             recurrence;

@@ -38,7 +38,7 @@ pub(super) type Exchange<'a> = &'a mut dyn FnMut(usize, &mut dyn FnMut());
 impl Wavefront {
     /// Calls `step`(j, slices) so that each of the `steps` visits each slice once, after the step
     /// before it has visited all slices within `lag`.
-    pub fn run(&self, steps: usize, step: &Step<'_>, mut exchange: Option<Exchange<'_>>) {
+    pub(super) fn run(&self, steps: usize, step: &Step<'_>, mut exchange: Option<Exchange<'_>>) {
         if self.slices == 0 {
             return;
         }

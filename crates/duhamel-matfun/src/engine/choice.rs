@@ -62,7 +62,7 @@ fn is_verdict(error: &Error) -> bool {
 
 impl<T: Scalar> Chooser<T> {
     /// Answers a job whose survey is blind, and returns the estimate of its relative error.
-    pub fn answer(
+    pub(super) fn answer(
         &mut self,
         kind: EngineKind,
         job: &Job<'_, T>,
@@ -111,7 +111,7 @@ impl<T: Scalar> Chooser<T> {
     }
 
     /// Lets `algorithm` answer for this kind.
-    pub fn replace(&mut self, kind: EngineKind, algorithm: Box<dyn Algorithm<T>>) {
+    pub(super) fn replace(&mut self, kind: EngineKind, algorithm: Box<dyn Algorithm<T>>) {
         self.algorithms[kind as usize] = Some(algorithm);
     }
 

@@ -24,7 +24,7 @@ pub(super) struct Rays(Vec<Time>);
 pub(super) struct Ray<'a>(&'a [Time]);
 
 impl Rays {
-    pub fn sort<T: Scalar>(&mut self, times: &[T]) {
+    pub(super) fn sort<T: Scalar>(&mut self, times: &[T]) {
         self.0.clear();
         self.0.extend(times.iter().enumerate().map(|(place, t)| {
             // Adding zero drops the sign of a zero imaginary part, which would split the negative axis.
@@ -45,43 +45,43 @@ impl Rays {
         }
     }
 
-    pub fn iter(&self) -> impl Iterator<Item = Ray<'_>> {
+    pub(super) fn iter(&self) -> impl Iterator<Item = Ray<'_>> {
         self.0.chunk_by(|a, b| a.ray == b.ray).map(Ray)
     }
 }
 
 impl<'a> Ray<'a> {
-    pub fn shortest(self) -> f64 {
+    pub(super) fn shortest(self) -> f64 {
         self.0[0].length
     }
 
-    pub fn longest(self) -> f64 {
+    pub(super) fn longest(self) -> f64 {
         self.0[self.0.len() - 1].length
     }
 
     /// The place in the request of the longest time.
-    pub fn last_place(self) -> usize {
+    pub(super) fn last_place(self) -> usize {
         self.0[self.0.len() - 1].place
     }
 
-    pub fn places(self) -> impl Iterator<Item = usize> {
+    pub(super) fn places(self) -> impl Iterator<Item = usize> {
         self.0.iter().map(|time| time.place)
     }
 
     /// Each distinct time with its repeats.
-    pub fn singles(self) -> impl Iterator<Item = Ray<'a>> {
+    pub(super) fn singles(self) -> impl Iterator<Item = Ray<'a>> {
         let longest = self.longest();
         self.0.chunk_by(move |a, b| a.length / longest == b.length / longest).map(Ray)
     }
 
     /// Sets `fractions` to the distinct lengths over the longest.
-    pub fn fractions(self, fractions: &mut Vec<f64>) {
+    pub(super) fn fractions(self, fractions: &mut Vec<f64>) {
         fractions.clear();
         fractions.extend(self.singles().map(|single| single.longest() / self.longest()));
     }
 
     /// The places, if the request lists these times side by side, in this order and once each.
-    pub fn in_order(self) -> Option<Range<usize>> {
+    pub(super) fn in_order(self) -> Option<Range<usize>> {
         let places = self.0[0].place..self.0[0].place + self.0.len();
         (self.places().eq(places.clone()) && self.singles().count() == self.0.len())
             .then_some(places)

@@ -38,7 +38,7 @@ impl<T: Scalar> Scaled<T> {
     /// Below this share of the input, a result has lost digits to underflow.
     const FLOOR: f64 = T::MIN_POSITIVE / T::EPSILON;
 
-    pub fn measure(&mut self, space: &dyn Space<T>, vectors: &[&[T]]) -> Result<(), Error> {
+    pub(super) fn measure(&mut self, space: &dyn Space<T>, vectors: &[&[T]]) -> Result<(), Error> {
         let norms = &mut self.original_norms[..vectors.len()];
         space.norms(vectors, norms);
         match vectors.iter().zip(norms).find(|(_, norm)| !norm.is_finite()) {
@@ -49,7 +49,7 @@ impl<T: Scalar> Scaled<T> {
     }
 
     /// Scales the vectors that were measured, and returns whether any is not zero.
-    pub fn fill(&mut self, vectors: &[&[T]], n: usize, tau: C64) -> bool {
+    pub(super) fn fill(&mut self, vectors: &[&[T]], n: usize, tau: C64) -> bool {
         let tau_exponent = tau.norm().log2().round() as i32;
         let mantissa = C64::new(shifted(tau.re, -tau_exponent), shifted(tau.im, -tau_exponent));
         let present =
@@ -90,21 +90,26 @@ impl<T: Scalar> Scaled<T> {
         true
     }
 
-    pub fn vectors(&self) -> &[T] {
+    pub(super) fn vectors(&self) -> &[T] {
         &self.vectors[..self.norms.len() * self.dim]
     }
 
-    pub fn norms(&self) -> &[f64] {
+    pub(super) fn norms(&self) -> &[f64] {
         &self.norms
     }
 
     /// An absolute tolerance in the scaled units.
-    pub fn atol(&self, atol: f64) -> f64 {
+    pub(super) fn atol(&self, atol: f64) -> f64 {
         shifted(atol, -self.exponent).clamp(Self::FLOOR, f64::MAX.sqrt())
     }
 
     /// Scales a result back.
-    pub fn restore(&self, space: &dyn Space<T>, result: &mut [T], atol: f64) -> Result<(), Error> {
+    pub(super) fn restore(
+        &self,
+        space: &dyn Space<T>,
+        result: &mut [T],
+        atol: f64,
+    ) -> Result<(), Error> {
         let largest = space.max_norm(result);
         if shifted(largest, self.exponent) > T::MAX {
             return Err(Error::Overflow);

@@ -28,37 +28,37 @@ pub(crate) struct Job<'a, T: Scalar> {
 }
 
 impl<'a, T: Scalar> Job<'a, T> {
-    pub fn dim(&self) -> usize {
+    pub(crate) fn dim(&self) -> usize {
         self.operator.dim()
     }
 
-    pub fn space(&self) -> &'a dyn Space<T> {
+    pub(crate) fn space(&self) -> &'a dyn Space<T> {
         self.operator.space()
     }
 
     /// The index p of the last vector.
-    pub fn order(&self) -> usize {
+    pub(crate) fn order(&self) -> usize {
         self.norms.len() - 1
     }
 
-    pub fn vector(&self, k: usize) -> &'a [T] {
+    pub(crate) fn vector(&self, k: usize) -> &'a [T] {
         &self.vectors[k * self.dim()..][..self.dim()]
     }
 
     /// v₁…vₚ, one after another.
-    pub fn sources(&self) -> &'a [T] {
+    pub(crate) fn sources(&self) -> &'a [T] {
         &self.vectors[self.dim()..]
     }
 
     /// The factors sᵏ⁻¹/(k − 1)! of v₁…vₚ in w′(s), padded with zeros.
-    pub fn source_factors(&self, s: f64) -> [f64; MAX_VECTORS] {
+    pub(crate) fn source_factors(&self, s: f64) -> [f64; MAX_VECTORS] {
         std::array::from_fn(|k| {
             if k < self.order() { s.powi(k as i32) * inverse_factorial(k) } else { 0.0 }
         })
     }
 
     /// Adds `scale`·Σₖ `factors`\[k − 1\]·vₖ to `y`.
-    pub fn add_sources(&self, y: &mut [T], factors: &[T::Wide], scale: f64) {
+    pub(crate) fn add_sources(&self, y: &mut [T], factors: &[T::Wide], scale: f64) {
         if self.order() > 0 {
             let mut scaled = [T::zero(); MAX_VECTORS];
             scaled
@@ -70,12 +70,12 @@ impl<'a, T: Scalar> Job<'a, T> {
     }
 
     /// The largest norm of v₁…vₚ.
-    pub fn source_norm(&self) -> f64 {
+    pub(crate) fn source_norm(&self) -> f64 {
         self.norms[1..].iter().copied().fold(0.0, f64::max)
     }
 
     /// Σₖ sᵏ‖vₖ‖/k!, which bounds ‖w(s)‖ if nothing grows.
-    pub fn size(&self, s: f64) -> f64 {
+    pub(crate) fn size(&self, s: f64) -> f64 {
         self.norms
             .iter()
             .enumerate()
@@ -84,17 +84,17 @@ impl<'a, T: Scalar> Job<'a, T> {
     }
 
     /// For planning: the natural logarithm of the accuracy asked of a result of the input's size.
-    pub fn log_accuracy(&self) -> f64 {
+    pub(crate) fn log_accuracy(&self) -> f64 {
         (self.size(1.0) / self.allowed(self.size(1.0))).ln().clamp(1.0, -T::EPSILON.ln())
     }
 
     /// A bound on ‖M‖, to within a factor of two, where one is known.
-    pub fn radius(&self) -> Option<f64> {
+    pub(crate) fn radius(&self) -> Option<f64> {
         self.survey.region.map(|region| region.radius() * self.tau.norm())
     }
 
     /// The error allowed in a result of this norm.
-    pub fn allowed(&self, norm: f64) -> f64 {
+    pub(crate) fn allowed(&self, norm: f64) -> f64 {
         self.atol.max(self.rtol * norm)
     }
 }

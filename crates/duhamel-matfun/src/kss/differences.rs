@@ -34,14 +34,14 @@ pub(super) struct Differences {
 
 impl Differences {
     /// f\[z₁\], f\[z₁, z₂\], … on these `nodes`.
-    pub fn row(&mut self, f: Function, nodes: impl Iterator<Item = C64>) -> &[C64] {
+    pub(super) fn row(&mut self, f: Function, nodes: impl Iterator<Item = C64>) -> &[C64] {
         let zeros = self.set_nodes(f, nodes);
         &self.first_row(f)[zeros..]
     }
 
     /// Fixes the shared nodes. They go by increasing real part, so that in [`after`](Self::after)
     /// each quotient takes a small number from a larger one.
-    pub fn share(&mut self, f: Function, nodes: impl Iterator<Item = C64>) {
+    pub(super) fn share(&mut self, f: Function, nodes: impl Iterator<Item = C64>) {
         self.set_nodes(f, nodes);
         self.nodes.sort_unstable_by(|a, b| a.re.total_cmp(&b.re));
         self.shared.clone_from(&self.nodes);
@@ -55,7 +55,7 @@ impl Differences {
     ///
     /// Most modes are far from every shared node. Their Taylor coefficients at d are then divided
     /// by z − λ node after node, which is a hundred times faster than Opitz's formula.
-    pub fn after(&mut self, f: Function, d: C64, out: &mut [C64]) {
+    pub(super) fn after(&mut self, f: Function, d: C64, out: &mut [C64]) {
         let is_far = |node: C64| match f {
             Function::Phi(_) => (d - node).norm_sqr() > APART * APART,
             _ => (d - node).modulus() > APART * (d.modulus().sqrt() + node.modulus().sqrt()),

@@ -40,7 +40,7 @@ pub(crate) struct Newton<T: Scalar> {
 
 impl<T: Scalar> Newton<T> {
     /// Makes all 2K − 1 products, for K `nodes`.
-    pub fn prepare(
+    pub(crate) fn prepare(
         &mut self,
         operator: &dyn Operator<T>,
         form: &dyn DiagonalForm<T>,
@@ -114,7 +114,7 @@ impl<T: Scalar> Newton<T> {
     }
 
     /// Adds `weight`·f(τA)b to `out`.
-    pub fn add(
+    pub(crate) fn add(
         &mut self,
         form: &dyn DiagonalForm<T>,
         (weight, f, tau): (f64, Function, C64),

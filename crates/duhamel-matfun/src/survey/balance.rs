@@ -26,24 +26,24 @@ struct Line {
 
 impl Balance {
     /// Starts from D = I.
-    pub fn start(&mut self, n: usize, visit: &Visit<'_>) {
+    pub(crate) fn start(&mut self, n: usize, visit: &Visit<'_>) {
         self.scales.clear();
         self.scales.resize(n, 1.0);
         self.measure(visit);
     }
 
     /// The diagonal of D.
-    pub fn scales(&self) -> &[f64] {
+    pub(crate) fn scales(&self) -> &[f64] {
         &self.scales
     }
 
-    pub fn condition(&self) -> f64 {
+    pub(crate) fn condition(&self) -> f64 {
         let scales = self.scales.iter().copied();
         scales.clone().fold(0.0, f64::max) / scales.fold(f64::MAX, f64::min)
     }
 
     /// The lesser of the logarithmic 1- and ∞-norms of `direction`·D⁻¹AD, with |direction| = 1.
-    pub fn logarithmic_norm(&self, direction: C64) -> f64 {
+    pub(crate) fn logarithmic_norm(&self, direction: C64) -> f64 {
         let norm = |radius: fn(&Line) -> f64| {
             self.lines
                 .iter()
@@ -55,7 +55,7 @@ impl Balance {
 
     /// Balances the matrix with powers of two, unless that promises little. Returns whether it did.
     /// Sums below `negligible` are not worth evening out.
-    pub fn improve(&mut self, visit: &Visit<'_>, negligible: f64) -> bool {
+    pub(crate) fn improve(&mut self, visit: &Visit<'_>, negligible: f64) -> bool {
         // Counting the diagonal in keeps a triangular matrix from being scaled without end.
         let sums = |line: &Line| {
             let own = line.diagonal.modulus() + negligible;

@@ -16,24 +16,24 @@ struct Bound {
 
 impl Growth {
     /// Adds a bound.
-    pub fn and(mut self, factor: f64, rate: f64) -> Self {
+    pub(crate) fn and(mut self, factor: f64, rate: f64) -> Self {
         if let Some(free) = self.0.iter_mut().find(|bound| bound.is_none()) {
             *free = Some(Bound { factor, rate });
         }
         self
     }
 
-    pub fn is_known(&self) -> bool {
+    pub(crate) fn is_known(&self) -> bool {
         self.0[0].is_some()
     }
 
     /// The least of the rates, which bounds the real parts of the eigenvalues.
-    pub fn rate(&self) -> f64 {
+    pub(crate) fn rate(&self) -> f64 {
         self.least(|bound| bound.rate)
     }
 
     /// A bound on ‖exp(sM)‖.
-    pub fn at(&self, s: f64) -> f64 {
+    pub(crate) fn at(&self, s: f64) -> f64 {
         self.least(|bound| bound.factor * (bound.rate * s).exp())
     }
 
@@ -55,18 +55,18 @@ pub(crate) struct Ledger {
 }
 
 impl Ledger {
-    pub fn new(growth: Growth, assumed_rate: f64) -> Self {
+    pub(crate) fn new(growth: Growth, assumed_rate: f64) -> Self {
         Self { growth, assumed_rate, errors: [0.0; MAX_BOUNDS] }
     }
 
     /// Goes on with an estimated rate, where no bound is known.
-    pub fn estimate_rate(&mut self, rate: f64) {
+    pub(crate) fn estimate_rate(&mut self, rate: f64) {
         self.growth = Growth::default().and(1.0, rate);
     }
 
     /// The ledger after one more substep.
     #[must_use]
-    pub fn after(mut self, h: f64, local_error: f64) -> Self {
+    pub(crate) fn after(mut self, h: f64, local_error: f64) -> Self {
         // An exact substep stays exact under any growth.
         let grown =
             |error: f64, exponent: f64| if error == 0.0 { 0.0 } else { error * exponent.exp() };
@@ -78,14 +78,14 @@ impl Ledger {
     }
 
     /// A bound on the error now.
-    pub fn error(&self) -> f64 {
+    pub(crate) fn error(&self) -> f64 {
         let bounds = self.errors.iter().zip(self.growth.0.iter().flatten());
         bounds.map(|(error, bound)| error * bound.factor).fold(f64::INFINITY, f64::min)
     }
 
     /// By how much to tighten the substep from `s` to `s + h` against later growth. Where no
     /// affordable tightening would do, it is 1, and the result will be computed twice instead.
-    pub fn gain(&self, s: f64, h: f64) -> f64 {
+    pub(crate) fn gain(&self, s: f64, h: f64) -> f64 {
         let gain = self.growth.least(|bound| {
             let excess = (bound.rate - self.assumed_rate).max(0.0);
             bound.factor * (excess * h + bound.rate * (1.0 - s - h)).exp()

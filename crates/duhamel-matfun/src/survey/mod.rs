@@ -32,7 +32,7 @@ pub(crate) struct Survey {
 
 impl Survey {
     /// What is known without asking the operator for its entries or its enclosure.
-    pub fn blind<T: Scalar>(operator: &dyn Operator<T>) -> Self {
+    pub(crate) fn blind<T: Scalar>(operator: &dyn Operator<T>) -> Self {
         let dim = operator.space().global_dim(operator.dim());
         let vector_time = 30.0 + 0.04 * (dim * size_of::<T>()) as f64;
         Self { dim, vector_time, product_time: 8.0 * vector_time, ..Self::default() }
@@ -56,7 +56,7 @@ struct Reading {
 }
 
 impl Surveyor {
-    pub fn survey<T: Scalar>(&mut self, operator: &dyn Operator<T>, tau: C64) -> Survey {
+    pub(crate) fn survey<T: Scalar>(&mut self, operator: &dyn Operator<T>, tau: C64) -> Survey {
         let mut survey = Survey::blind(operator);
         let stored = entries(operator);
         if let Some(stored) = stored {

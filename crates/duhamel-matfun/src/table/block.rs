@@ -19,7 +19,7 @@ pub(super) struct BlockPhi {
 
 impl BlockPhi {
     /// Fills `out` with φ₀(Z), φ₁(Z), …, for the matrix of order `n` with these entries.
-    pub fn evaluate(&mut self, n: usize, entry: impl Fn(usize) -> C64, out: &mut [C64]) {
+    pub(super) fn evaluate(&mut self, n: usize, entry: impl Fn(usize) -> C64, out: &mut [C64]) {
         self.z.clear();
         self.z.extend((0..n * n).map(entry));
         if !self.z.iter().all(|z| z.is_finite()) {

@@ -21,7 +21,7 @@ pub(crate) struct Groups {
 }
 
 impl Groups {
-    pub fn update<T: Scalar>(&mut self, symbol: &Symbol<T>) {
+    pub(crate) fn update<T: Scalar>(&mut self, symbol: &Symbol<T>) {
         if self.source.as_ref().is_some_and(|source| source.0 == symbol.revision()) {
             return;
         }
@@ -80,26 +80,26 @@ impl Groups {
         }
     }
 
-    pub fn count(&self) -> usize {
+    pub(crate) fn count(&self) -> usize {
         self.firsts.len()
     }
 
-    pub fn block_size(&self) -> usize {
+    pub(crate) fn block_size(&self) -> usize {
         self.block_size
     }
 
     /// The real parts: for each entry of a block, its value in each group.
-    pub fn re(&self) -> &[f64] {
+    pub(crate) fn re(&self) -> &[f64] {
         &self.re
     }
 
     /// The whole value at a place in [`re`](Self::re).
-    pub fn value(&self, place: usize) -> C64 {
+    pub(crate) fn value(&self, place: usize) -> C64 {
         C64::new(self.re[place], self.im.get(place).copied().unwrap_or(0.0))
     }
 
     /// Sets `out` to the symbol that has these values, laid out as in [`re`](Self::re).
-    pub fn spread<T: Scalar>(&self, re: &[f64], im: Option<&[f64]>, out: &mut Symbol<T>) {
+    pub(crate) fn spread<T: Scalar>(&self, re: &[f64], im: Option<&[f64]>, out: &mut Symbol<T>) {
         let (_, modes) = self.source.as_ref().expect("the table has been filled");
         out.set_parts(modes, self.block_size > 1, im.is_some(), |out_re, out_im| {
             for (out, values) in [(out_re, re), (out_im, im.unwrap_or_default())] {

@@ -9,54 +9,54 @@ use duhamel_matfun::EngineKind::{
 use duhamel_matfun::{Engine, Error, Report, Request};
 
 /// The engines that need no more than a stored matrix.
-pub const ENGINES: [EngineKind; 8] =
+pub(crate) const ENGINES: [EngineKind; 8] =
     [Auto, Dense, Krylov, Leja, Chebyshev, Taylor, ShiftInvert, Contour];
 
 /// A seeded xorshift generator.
-pub struct Random(u64);
+pub(crate) struct Random(u64);
 
 impl Random {
-    pub fn new(seed: u64) -> Self {
+    pub(crate) fn new(seed: u64) -> Self {
         let mut random = Self(seed.wrapping_add(1).wrapping_mul(0x9E37_79B9_7F4A_7C15));
         (0..4).for_each(|_| _ = random.below(2));
         random
     }
 
-    pub fn between(&mut self, low: f64, high: f64) -> f64 {
+    pub(crate) fn between(&mut self, low: f64, high: f64) -> f64 {
         self.0 ^= self.0 << 13;
         self.0 ^= self.0 >> 7;
         self.0 ^= self.0 << 17;
         low + (high - low) * (self.0 >> 11) as f64 / (1u64 << 53) as f64
     }
 
-    pub fn below(&mut self, count: usize) -> usize {
+    pub(crate) fn below(&mut self, count: usize) -> usize {
         self.between(0.0, count as f64) as usize
     }
 
     /// 10 to a power in this range.
-    pub fn magnitude(&mut self, low: f64, high: f64) -> f64 {
+    pub(crate) fn magnitude(&mut self, low: f64, high: f64) -> f64 {
         10f64.powf(self.between(low, high))
     }
 
-    pub fn vector(&mut self, n: usize) -> Vec<f64> {
+    pub(crate) fn vector(&mut self, n: usize) -> Vec<f64> {
         (0..n).map(|_| self.between(-1.0, 1.0)).collect()
     }
 }
 
 /// The matrix with these entries below, on and above its diagonal.
-pub fn tridiagonal<T: Scalar>(n: usize, stencil: [T; 3]) -> SparseMatrix<T> {
+pub(crate) fn tridiagonal<T: Scalar>(n: usize, stencil: [T; 3]) -> SparseMatrix<T> {
     let entries =
         (0..n).flat_map(|i| (0..3).map(move |k| (i, (i + k).wrapping_sub(1), stencil[k])));
     SparseMatrix::from_triplets(n, entries.filter(|&(_, j, _)| j < n)).unwrap()
 }
 
 /// The second difference with zero ends.
-pub fn laplacian(n: usize) -> SparseMatrix<f64> {
+pub(crate) fn laplacian(n: usize) -> SparseMatrix<f64> {
     tridiagonal(n, [1.0, -2.0, 1.0])
 }
 
 /// f(`laplacian`)v from its sine modes.
-pub fn by_sines(f: impl Fn(f64) -> f64, v: &[f64]) -> Vec<f64> {
+pub(crate) fn by_sines(f: impl Fn(f64) -> f64, v: &[f64]) -> Vec<f64> {
     let (n, mut w) = (v.len(), vec![0.0; v.len()]);
     let angle = PI / (n + 1) as f64;
     let sines: Vec<f64> = (0..2 * n + 2).map(|k| (angle * k as f64).sin()).collect();
@@ -70,12 +70,12 @@ pub fn by_sines(f: impl Fn(f64) -> f64, v: &[f64]) -> Vec<f64> {
 }
 
 /// The same map with every fact hidden.
-pub fn blind<T: Scalar>(a: &SparseMatrix<T>) -> impl Operator<T> {
+pub(crate) fn blind<T: Scalar>(a: &SparseMatrix<T>) -> impl Operator<T> {
     FnOperator::new(a.dim(), |x: &[T], y: &mut [T]| a.apply(x, y))
 }
 
 /// The distance of `found` from `expected`, relative to the latter.
-pub fn distance<T: Scalar, U: Scalar>(found: &[T], expected: &[U]) -> f64 {
+pub(crate) fn distance<T: Scalar, U: Scalar>(found: &[T], expected: &[U]) -> f64 {
     assert_eq!(found.len(), expected.len());
     let difference: Vec<_> =
         found.iter().zip(expected).map(|(a, b)| a.to_c64() - b.to_c64()).collect();
@@ -84,7 +84,7 @@ pub fn distance<T: Scalar, U: Scalar>(found: &[T], expected: &[U]) -> f64 {
 }
 
 /// Answers a request with a fresh engine.
-pub fn answer<T: Scalar>(
+pub(crate) fn answer<T: Scalar>(
     kind: EngineKind,
     a: &dyn Operator<T>,
     request: Request<'_, T>,

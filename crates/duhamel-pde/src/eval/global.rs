@@ -30,7 +30,7 @@ pub(crate) fn fourier_factor(axis: &Axis, op: &LineOp, mode: isize) -> C64 {
 
 impl Global {
     /// The operation of a node, if it is global.
-    pub fn new(lattice: &Lattice, node: &Node) -> Option<Self> {
+    pub(super) fn new(lattice: &Lattice, node: &Node) -> Option<Self> {
         let grid = &lattice.grid;
         match *node {
             Node::Integral(_) => {
@@ -65,7 +65,7 @@ impl Global {
     }
 
     /// Sets the array `target`, margins included, from `source`, which starts at its first place.
-    pub fn apply(&mut self, lattice: &Lattice, source: &[f64], target: &mut [f64]) {
+    pub(super) fn apply(&mut self, lattice: &Lattice, source: &[f64], target: &mut [f64]) {
         let source = &source[..lattice.len()];
         let margin = target.len().saturating_sub(lattice.len()) / 2;
         match self {

@@ -49,7 +49,7 @@ enum Source {
 }
 
 impl Assembly {
-    pub fn operator(&self) -> &dyn Operator<f64> {
+    pub(super) fn operator(&self) -> &dyn Operator<f64> {
         match &self.matrix {
             Matrix::Whole(matrix) => &**matrix,
             Matrix::Distributed(matrix) => &**matrix,
@@ -57,7 +57,7 @@ impl Assembly {
     }
 
     /// Moves to another state. Returns `false` if that takes a new assembly.
-    pub fn refill(&mut self, t: f64, state: &[f64]) -> bool {
+    pub(super) fn refill(&mut self, t: f64, state: &[f64]) -> bool {
         let Some(refill) = &mut self.refill else { return false };
         match &mut self.matrix {
             Matrix::Whole(matrix) => {
@@ -71,7 +71,7 @@ impl Assembly {
     }
 
     /// The derivative of finite-difference rates; `None` if it has too many entries.
-    pub fn from_stencils(
+    pub(super) fn from_stencils(
         unknowns: &Arc<Unknowns>,
         lowered: &[Expr],
         t: f64,
@@ -129,7 +129,7 @@ impl Assembly {
 
     /// The matrix of an operator that couples whole lines, from its products with unit vectors;
     /// `None` if that would cost more than a factorisation can save.
-    pub fn from_products(
+    pub(super) fn from_products(
         unknowns: &Unknowns,
         is_constant: bool,
         apply: &dyn Fn(&[f64], &mut [f64]),

@@ -27,11 +27,11 @@ impl Diagonal {
     }
 
     /// The operator, if fast transforms alone diagonalise it. Only then are its facts those of its symbol.
-    pub fn fast(&self) -> Option<&DiagonalOperator<f64>> {
+    pub(crate) fn fast(&self) -> Option<&DiagonalOperator<f64>> {
         self.changes.is_empty().then_some(&self.inner)
     }
 
-    pub fn form(&self) -> &dyn DiagonalForm<f64> {
+    pub(crate) fn form(&self) -> &dyn DiagonalForm<f64> {
         self.fast().map_or(self, |fast| fast)
     }
 

@@ -32,7 +32,7 @@ fn is_worthwhile(grid: &Grid, direction: Direction, n: usize) -> bool {
 
 impl Eigenbasis {
     /// `None` unless the conditions are the same on all lines, and the modes are real and distinct.
-    pub fn new(unknowns: &Unknowns, field: usize, direction: Direction) -> Option<Self> {
+    pub(crate) fn new(unknowns: &Unknowns, field: usize, direction: Direction) -> Option<Self> {
         let line = Arc::new(unknowns.line(field, direction)?);
         let n = Some(line.points).filter(|&n| is_worthwhile(&unknowns.grid, direction, n))?;
         let second = derivative(Expr::from(Leaf::Values(Role::State, 0)), direction, 2);

@@ -30,20 +30,20 @@ struct Averager {
 }
 
 impl Frozen {
-    pub fn new(unknowns: &Arc<Unknowns>, rates: &[Expr]) -> Self {
+    pub(super) fn new(unknowns: &Arc<Unknowns>, rates: &[Expr]) -> Self {
         let (averager, operator) = Default::default();
         Self { unknowns: Arc::clone(unknowns), rates: rates.to_vec(), averager, operator }
     }
 
     /// The frozen form at this state, or at that of the first call since it was invalidated.
-    pub fn at(&self, t: f64, state: &[f64]) -> Option<&DiagonalOperator<f64>> {
+    pub(super) fn at(&self, t: f64, state: &[f64]) -> Option<&DiagonalOperator<f64>> {
         let average = |averager: &mut Option<Option<Averager>>| {
             averager.get_or_insert_with(|| self.averager()).as_mut()?.average(t, state)
         };
         get_or_make(&self.operator, || self.averager.with(average)).as_ref()
     }
 
-    pub fn invalidate(&mut self) {
+    pub(super) fn invalidate(&mut self) {
         self.averager.with(|averager| {
             if let (Some(spare), Some(Some(averager))) = (self.operator.take(), averager) {
                 averager.spare = spare;

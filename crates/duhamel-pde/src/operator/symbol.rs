@@ -32,7 +32,7 @@ pub(crate) struct Diagonalizer<'a> {
 
 impl<'a> Diagonalizer<'a> {
     /// With `only_fast`, it uses no dense eigenvectors.
-    pub fn new(unknowns: &'a Unknowns, terms: &[Term], only_fast: bool) -> Self {
+    pub(crate) fn new(unknowns: &'a Unknowns, terms: &[Term], only_fast: bool) -> Self {
         let is_coupled = terms.iter().any(|term| term.row != term.column);
         let expansion = |component: usize, direction: Direction| {
             let along = terms.iter().filter(|term| term.orders[direction.index()] > 0);
@@ -72,7 +72,7 @@ impl<'a> Diagonalizer<'a> {
     }
 
     /// Whether the term, with a constant coefficient, maps each mode to a single one.
-    pub fn suits(&self, term: &Term) -> bool {
+    pub(crate) fn suits(&self, term: &Term) -> bool {
         use Basis::{Cosine, Fourier, Sine};
         use Expansion::{Eigenvectors, Fast, Values};
         let fits = term.row == term.column || self.expansions.len() <= Symbol::<f64>::MAX_BLOCK;
@@ -90,7 +90,7 @@ impl<'a> Diagonalizer<'a> {
     }
 
     /// The diagonal form of a sum of terms that it [`suits`](Self::suits), whose coefficients are numbers.
-    pub fn diagonal(&self, terms: &[Term]) -> Option<Diagonal> {
+    pub(crate) fn diagonal(&self, terms: &[Term]) -> Option<Diagonal> {
         let mut changes = Vec::new();
         for (component, expansions) in self.expansions.iter().enumerate() {
             for (direction, expansion) in Direction::ALL.into_iter().zip(expansions) {
@@ -125,7 +125,7 @@ impl<'a> Diagonalizer<'a> {
     }
 
     /// The symbol of that diagonal form.
-    pub fn symbol(&self, terms: &[Term]) -> Option<Symbol<f64>> {
+    pub(crate) fn symbol(&self, terms: &[Term]) -> Option<Symbol<f64>> {
         let (modes, mut rows) = (self.modes()?, vec![Vec::new(); self.expansions.len()]);
         for term in terms {
             rows[term.row].push((term.column, term.coefficient.as_number()?, self.factors(term)));

@@ -73,7 +73,7 @@ pub(crate) struct Sketch {
 
 impl Sketch {
     /// `None` if the initial values are not finite at time 0, which need not be the start.
-    pub fn new(equations: &Equations, unknowns: &Unknowns) -> Option<Self> {
+    pub(crate) fn new(equations: &Equations, unknowns: &Unknowns) -> Option<Self> {
         let grid =
             unknowns.grid.axes().try_fold(unknowns.grid.undivided(), |grid, (direction, axis)| {
                 grid.with_axis(
@@ -86,7 +86,7 @@ impl Sketch {
     }
 
     /// The greatest modulus of an expression.
-    pub fn size(&self, expr: Expr) -> f64 {
+    pub(crate) fn size(&self, expr: Expr) -> f64 {
         let mut values = vec![0.0; self.unknowns.points];
         Evaluator::new(&self.unknowns, lower(&self.unknowns.grid, &[expr])).evaluate(
             0.0,

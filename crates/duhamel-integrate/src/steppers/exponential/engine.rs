@@ -9,7 +9,7 @@ use crate::toolkit::{Context, Linearization, Propagator, Term, assign, sized, ti
 use crate::{Cause, Error, Tableau};
 
 /// A point's rate is F for a Rosenbrock method, and otherwise g and then F.
-pub struct Exponential<'a, T: Scalar> {
+pub(super) struct Exponential<'a, T: Scalar> {
     /// What stages evaluate: F for a Rosenbrock method, and otherwise g.
     term: Term<'a, T>,
     linear: Linear<'a, T>,

@@ -11,7 +11,7 @@ const SIDE_STAKE: f64 = 0.05;
 
 /// A vector that a row acts on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Source {
+pub(super) enum Source {
     /// u. It alone is not multiplied by h.
     State,
     /// F(t, u).
@@ -24,7 +24,7 @@ pub enum Source {
 
 /// `weight`·φₖ(`node`·hL)·`source`.
 #[derive(Clone, Copy, Debug)]
-pub struct Summand {
+pub(super) struct Summand {
     pub k: usize,
     pub source: Source,
     pub weight: f64,
@@ -33,7 +33,7 @@ pub struct Summand {
 
 /// A request, in which vₖ is h¹⁻ᵏ times the sum of weight·source over the summands with that k.
 #[derive(Clone, Debug)]
-pub struct Call {
+pub(super) struct Call {
     pub summands: Vec<Summand>,
     pub nodes: Vec<f64>,
     /// The most that an error in a result counts: its factor in a row, times the stake of that row.
@@ -42,14 +42,14 @@ pub struct Call {
 
 impl Call {
     /// Whether it acts on differences alone.
-    pub fn is_correction(&self) -> bool {
+    pub(super) fn is_correction(&self) -> bool {
         self.summands.iter().all(|term| matches!(term.source, Source::Difference(_)))
     }
 }
 
 /// A row as a sum of sources and of the results of calls.
 #[derive(Clone, Debug, Default)]
-pub struct Assembly {
+pub(super) struct Assembly {
     pub node: f64,
     pub direct: Vec<(f64, Source)>,
     /// (factor, call, node of that call).
@@ -59,7 +59,7 @@ pub struct Assembly {
 }
 
 #[derive(Clone, Debug, Default)]
-pub struct Plan {
+pub(super) struct Plan {
     pub calls: Vec<Call>,
     pub rows: Vec<Assembly>,
 }
@@ -74,7 +74,7 @@ enum Grouping {
 }
 
 impl Plan {
-    pub fn new(rows: &Rows<'_>, form: Form) -> Self {
+    pub(super) fn new(rows: &Rows<'_>, form: Form) -> Self {
         let stake = |index| if index == rows.states.len() { 1.0 } else { SIDE_STAKE };
         let states = (1..)
             .zip(&rows.states)
@@ -87,7 +87,7 @@ impl Plan {
     }
 
     /// The weights alone, as one call with one node.
-    pub fn dense(weights: &Row, form: Form) -> Self {
+    pub(super) fn dense(weights: &Row, form: Form) -> Self {
         Self::grouped(&[(1.0, 1.0, summands(weights, form, true))], Grouping::All)
     }
 

@@ -13,7 +13,7 @@ use crate::toolkit::{Context, Recent, Tally, Term, sized};
 use crate::{Cause, Tableau, phi};
 
 /// A point's rate is the coefficients of g.
-pub struct Transformed<'a, T: Scalar> {
+pub(super) struct Transformed<'a, T: Scalar> {
     form: &'a dyn DiagonalForm<T>,
     rest: Term<'a, T>,
     layout: Layout,
@@ -116,7 +116,7 @@ impl<T> Stages<T> {
 }
 
 impl<'a, T: Scalar> Transformed<'a, T> {
-    pub fn new(
+    pub(super) fn new(
         form: &'a dyn DiagonalForm<T>,
         rest: Term<'a, T>,
         tableau: &Tableau,

@@ -48,12 +48,12 @@ pub(super) struct Projected<W> {
 }
 
 impl<W: Scalar<Real = f64>> Projected<W> {
-    pub fn start(&mut self, decay: f64, round: usize) {
+    pub(super) fn start(&mut self, decay: f64, round: usize) {
         (self.decay, self.round, self.estimated_rate) = (decay, round, 0.25);
     }
 
     /// Takes the problem of a basis whose first vector had this `norm`.
-    pub fn set<T: Scalar<Wide = W>>(&mut self, arnoldi: &Arnoldi<T>, norm: f64) {
+    pub(super) fn set<T: Scalar<Wide = W>>(&mut self, arnoldi: &Arnoldi<T>, norm: f64) {
         let order = arnoldi.size() + 1;
         arnoldi.projection(order, &mut self.matrix);
         // Rescaling a vector hardly changes its basis, so a later round stirs the last bits of H.
@@ -67,12 +67,12 @@ impl<W: Scalar<Real = f64>> Projected<W> {
         self.start[0] = W::from_f64(norm);
     }
 
-    pub fn rounding_rate(&self) -> f64 {
+    pub(super) fn rounding_rate(&self) -> f64 {
         self.rounding_rate
     }
 
     /// The longest step up to `rest` whose truncation error is within `allowed`(h, norm).
-    pub fn reach<T: Scalar<Wide = W>>(
+    pub(super) fn reach<T: Scalar<Wide = W>>(
         &mut self,
         arnoldi: &Arnoldi<T>,
         rest: f64,
@@ -123,12 +123,12 @@ impl<W: Scalar<Real = f64>> Projected<W> {
     }
 
     /// y at the end of the step that `reach` last returned.
-    pub fn end(&self, reach: &Reach) -> &[W] {
+    pub(super) fn end(&self, reach: &Reach) -> &[W] {
         &self.grid[reach.point * self.start.len()..][..self.start.len() - 1]
     }
 
     /// Computes y at some times within that step.
-    pub fn evaluate(&mut self, times: impl Iterator<Item = f64>) {
+    pub(super) fn evaluate(&mut self, times: impl Iterator<Item = f64>) {
         self.times.clear();
         self.times.extend(times.map(|time| time / self.span));
         self.results.resize(self.times.len() * self.start.len(), W::zero());
@@ -144,7 +144,11 @@ impl<W: Scalar<Real = f64>> Projected<W> {
     }
 
     /// y at the `k`th of those times, and its local error.
-    pub fn result<T: Scalar<Wide = W>>(&self, k: usize, arnoldi: &Arnoldi<T>) -> (&[W], f64) {
+    pub(super) fn result<T: Scalar<Wide = W>>(
+        &self,
+        k: usize,
+        arnoldi: &Arnoldi<T>,
+    ) -> (&[W], f64) {
         let (y, integral) =
             self.results[k * self.start.len()..][..self.start.len()].split_at(self.start.len() - 1);
         let point = ((self.times[k] * GRID as f64) as usize).min(GRID - 1);
@@ -159,7 +163,7 @@ impl<W: Scalar<Real = f64>> Projected<W> {
     }
 
     /// A rate of growth that covers the numerical range of every H so far.
-    pub fn estimate_rate(&mut self) -> f64 {
+    pub(super) fn estimate_rate(&mut self) -> f64 {
         while self.estimated_rate.is_finite() && !self.is_bounded_by(self.estimated_rate) {
             self.estimated_rate =
                 if self.estimated_rate < 16.0 { 2.0 * self.estimated_rate } else { f64::INFINITY };

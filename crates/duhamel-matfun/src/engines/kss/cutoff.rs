@@ -94,7 +94,7 @@ impl<T: Scalar> Algorithm<T> for HandPicked<T> {
 }
 
 impl<T: Scalar> HandPicked<T> {
-    pub fn new(cutoff: Cutoff) -> Self {
+    pub(crate) fn new(cutoff: Cutoff) -> Self {
         let (kept, low_count, subspace, newton, work, low) = Default::default();
         Self { cutoff, kept, low_count, subspace, newton, work, low }
     }

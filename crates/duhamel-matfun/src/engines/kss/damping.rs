@@ -32,7 +32,7 @@ pub(super) struct Damping {
 
 impl Damping {
     /// Probes the operator, unless it is the one last probed. `spare` is as long as a vector.
-    pub fn update<T: Scalar>(
+    pub(super) fn update<T: Scalar>(
         &mut self,
         task: &mut Task<'_, '_, T>,
         shells: &Shells,
@@ -116,12 +116,12 @@ impl Damping {
     }
 
     /// About the most that any vector grows.
-    pub fn growth(&self) -> f64 {
+    pub(super) fn growth(&self) -> f64 {
         (self.fastest + self.margin).max(0.0).exp()
     }
 
     /// How much of a steady defect, in modes with this `rate`, has become error by the time `s`.
-    pub fn survival(&self, rate: f64, s: f64) -> f64 {
+    pub(super) fn survival(&self, rate: f64, s: f64) -> f64 {
         let rate = if self.is_trusted {
             rate + self.margin
         } else {

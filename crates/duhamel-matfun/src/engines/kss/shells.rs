@@ -30,7 +30,7 @@ pub(super) struct Shells {
 
 impl Shells {
     /// A counting sort by the leading bits of the distance.
-    pub fn update<T: Scalar>(&mut self, symbol: &Symbol<T>, tau: C64) {
+    pub(super) fn update<T: Scalar>(&mut self, symbol: &Symbol<T>, tau: C64) {
         if self.source.replace((symbol.revision(), tau)) == Some((symbol.revision(), tau)) {
             return;
         }
@@ -78,12 +78,12 @@ impl Shells {
     }
 
     /// The number of modes in the first `count` shells.
-    pub fn modes_in(&self, count: usize) -> usize {
+    pub(super) fn modes_in(&self, count: usize) -> usize {
         self.list[..count].last().map_or(0, |shell| shell.places.end)
     }
 
     /// The norm of each shell of a vector in order, as far as it reaches.
-    pub fn norms<T: Scalar>(&self, ordered: &[T]) -> impl Iterator<Item = f64> {
+    pub(super) fn norms<T: Scalar>(&self, ordered: &[T]) -> impl Iterator<Item = f64> {
         let parts = self.list.iter().map_while(|shell| ordered.get(shell.places.clone()));
         parts.map(|part| Euclidean.norm(part))
     }

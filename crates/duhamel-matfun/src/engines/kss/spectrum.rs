@@ -37,7 +37,7 @@ pub(super) struct Spectrum<T> {
 
 impl<T: Scalar> Spectrum<T> {
     /// `spare` is as long as a vector.
-    pub fn analyse(
+    pub(super) fn analyse(
         &mut self,
         task: &mut Task<'_, '_, T>,
         shells: &Shells,
@@ -68,7 +68,7 @@ impl<T: Scalar> Spectrum<T> {
 
     /// The low modes are those that the symbol would get wrong by more than a `share` of the
     /// tolerance. A tenth of that share goes to the modes that are left out.
-    pub fn split(
+    pub(super) fn split(
         &mut self,
         job: &Job<'_, T>,
         shells: &Shells,

@@ -34,7 +34,7 @@ pub(super) struct Subspace<T: Scalar> {
 
 impl<T: Scalar> Subspace<T> {
     /// Starts from the `vectors`, of which there are `order` + 1. Tells whether any is not zero.
-    pub fn start(&mut self, space: &dyn Space<T>, order: usize) -> bool {
+    pub(super) fn start(&mut self, space: &dyn Space<T>, order: usize) -> bool {
         let (first, sources) = self.vectors.split_at(self.vectors.len() / (order + 1));
         self.unit = sources.chunks(first.len().max(1)).map(|v| space.norm(v)).fold(0.0, f64::max);
         self.order = if self.unit < T::MIN_POSITIVE { 0 } else { order };
@@ -49,7 +49,7 @@ impl<T: Scalar> Subspace<T> {
     }
 
     /// Adds a vector. `product`(x, y) sets y to Mx, and is not called while x is zero.
-    pub fn extend(
+    pub(super) fn extend(
         &mut self,
         space: &dyn Space<T>,
         product: impl FnOnce(&[T], &mut [T]) -> Result<(), Error>,
@@ -82,7 +82,7 @@ impl<T: Scalar> Subspace<T> {
 
     /// For each time: ‖y‖ without its tail, the last entry of y, and the mean of that entry. The defect
     /// of the approximation is that entry times what the last product left outside the basis.
-    pub fn outlook(&mut self, times: &[f64]) -> impl Iterator<Item = [f64; 3]> {
+    pub(super) fn outlook(&mut self, times: &[f64]) -> impl Iterator<Item = [f64; 3]> {
         let m = self.arnoldi.size();
         self.solve(times, (m - 1) * (m + 1) + m, 0);
         let arnoldi = &self.arnoldi;
@@ -93,7 +93,7 @@ impl<T: Scalar> Subspace<T> {
     }
 
     /// Sets `x` to Vy at the time `s`, or to its mean.
-    pub fn evaluate(&mut self, s: f64, moment: Moment, x: &mut Vec<T>) {
+    pub(super) fn evaluate(&mut self, s: f64, moment: Moment, x: &mut Vec<T>) {
         let m = self.arnoldi.size();
         if m > 0 {
             self.solve(&[s], m * (m + 1), if moment == Moment::Mean { m } else { 0 });
@@ -106,7 +106,7 @@ impl<T: Scalar> Subspace<T> {
     }
 
     /// Sets `slope` to x′ = VHy less the sources, for what has just been evaluated.
-    pub fn slope_less_sources(&mut self, s: f64, moment: Moment, slope: &mut Vec<T>) {
+    pub(super) fn slope_less_sources(&mut self, s: f64, moment: Moment, slope: &mut Vec<T>) {
         let (m, length) = (self.arnoldi.size(), self.vectors.len() / (self.order + 1));
         self.start.fill(Default::default());
         for (j, &y) in self.solutions[..m].iter().enumerate() {

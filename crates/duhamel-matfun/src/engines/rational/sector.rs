@@ -65,7 +65,7 @@ pub(super) fn cost<T: Scalar>(job: &Job<'_, T>, vertex: f64, price: SolveCost) -
 impl<T: Scalar> Sector<T> {
     /// The vertex of a sector that is known to hold the numerical range of M. It is looked for
     /// among the entries only if the enclosure gives none up to `wanted`.
-    pub fn vertex(&mut self, job: &Job<'_, T>, wanted: f64) -> f64 {
+    pub(super) fn vertex(&mut self, job: &Job<'_, T>, wanted: f64) -> f64 {
         let vertex = enclosure_vertex(job);
         let Some(stored) = entries(job.operator).filter(|_| vertex > wanted) else { return vertex };
         let direction = job.tau / job.tau.norm();
@@ -107,7 +107,7 @@ impl<T: Scalar> Sector<T> {
     ///
     /// What holds for a time holds for shorter ones. So the next power of two is tried first, which
     /// lets the stages of a time step share one test.
-    pub fn probe(
+    pub(super) fn probe(
         &mut self,
         job: &Job<'_, T>,
         vertex: f64,

@@ -25,7 +25,7 @@ const DIGITS: f64 = 4096.0;
 impl Ellipse {
     /// The ellipse with this centre and these real and imaginary semi-axes, not both zero.
     /// Each `variant` is slightly larger, and so has other rounding errors in its coefficients.
-    pub fn new(centre: C64, (real, imaginary): (f64, f64), variant: usize) -> Self {
+    pub(crate) fn new(centre: C64, (real, imaginary): (f64, f64), variant: usize) -> Self {
         let scale = 2.0 / (real + imaginary) * (1.0 - (1 + 7 * variant) as f64 / DIGITS);
         let unit = 2f64.powi(scale.log2().floor() as i32) / DIGITS;
         let scale = (scale / unit).floor() * unit;
@@ -42,14 +42,14 @@ impl Ellipse {
     }
 
     /// Whether 0 lies on or within the ellipse.
-    pub fn holds_origin(&self) -> bool {
+    pub(crate) fn holds_origin(&self) -> bool {
         let relative = |part: f64, axis: f64| if part == 0.0 { 0.0 } else { part / axis };
         relative(self.centre.re, 1.0 + self.kappa).hypot(relative(self.centre.im, 1.0 - self.kappa))
             <= 1.0
     }
 
     /// The least g with |Fⱼ| ≤ 2·exp(jg) on a `region`, if that and the ellipse are parallel intervals.
-    pub fn growth_on_interval(&self, region: Enclosure) -> Option<f64> {
+    pub(crate) fn growth_on_interval(&self, region: Enclosure) -> Option<f64> {
         let ends = [region.min(), region.max()].map(|end| end * self.scale - self.centre);
         let along = |end: C64| match self.kappa {
             1.0 if end.im == 0.0 => Some(end.re.abs()),
@@ -60,18 +60,18 @@ impl Ellipse {
     }
 
     /// tγ, the argument of the series.
-    pub fn argument(&self, t: C64) -> C64 {
+    pub(crate) fn argument(&self, t: C64) -> C64 {
         t / self.scale
     }
 
     /// The greatest Re tz on the ellipse.
-    pub fn edge(&self, t: C64) -> f64 {
+    pub(crate) fn edge(&self, t: C64) -> f64 {
         let x = self.argument(t);
         (x * self.centre).re + (x + self.kappa * x.conj()).norm()
     }
 
     /// The least and the greatest Re tz between the foci.
-    pub fn focal_range(&self, t: C64) -> (f64, f64) {
+    pub(crate) fn focal_range(&self, t: C64) -> (f64, f64) {
         let x = self.argument(t);
         let half =
             2.0 * self.kappa.abs().sqrt() * if self.kappa > 0.0 { x.re.abs() } else { x.im.abs() };
@@ -79,7 +79,7 @@ impl Ellipse {
     }
 
     /// The degree at which the coefficients of exp(tz) are exp(−`drop`) of its size on the ellipse.
-    pub fn degree(&self, t: C64, drop: f64) -> f64 {
+    pub(crate) fn degree(&self, t: C64, drop: f64) -> f64 {
         let x = self.argument(t);
         let (size, direction) = (x.norm(), x / x.norm());
         let rise = |radius: f64| {
@@ -108,7 +108,7 @@ impl Ellipse {
     /// They are the decaying solution of jcⱼ = x(cⱼ₋₁ − κcⱼ₊₁), so their ratios are computed
     /// backwards (Miller's algorithm). The sum at the point of the edge, where nothing cancels,
     /// then fixes their size.
-    pub fn faber_series(&self, t: C64, series: &mut [C64]) {
+    pub(crate) fn faber_series(&self, t: C64, series: &mut [C64]) {
         let x = self.argument(t);
         let mut ratio = C64::ZERO;
         for (j, c) in series.iter_mut().enumerate().skip(1).rev() {

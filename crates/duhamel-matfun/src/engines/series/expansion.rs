@@ -29,7 +29,7 @@ pub(super) struct Expansion {
 
 impl Expansion {
     /// Expands hᵠ φ_q(hτz), with q the `order`. Errors are weighted as if they grew at this `rate`.
-    pub fn set<T: Scalar, F: Family<T>>(
+    pub(super) fn set<T: Scalar, F: Family<T>>(
         &mut self,
         family: &mut F,
         ellipse: &Ellipse,
@@ -84,7 +84,7 @@ impl Expansion {
     /// Bounds what each partial sum leaves out, if it is known that ‖yⱼ‖ ≤ 2·exp(j·`growth`)‖y₀‖.
     ///
     /// The residual ignores that diffusion damps it, and so asks for a tenth more terms than this.
-    pub fn bound_tails(&mut self, growth: Option<f64>) {
+    pub(super) fn bound_tails(&mut self, growth: Option<f64>) {
         self.tails.clear();
         let Some(growth) = growth else { return };
         self.tails.resize(self.coefficients.len(), 0.0);
@@ -111,20 +111,20 @@ impl Expansion {
     }
 
     /// The highest degree at which the error is known.
-    pub fn last_degree(&self) -> usize {
+    pub(super) fn last_degree(&self) -> usize {
         self.error_factors.len()
     }
 
-    pub fn coefficient(&self, j: usize) -> C64 {
+    pub(super) fn coefficient(&self, j: usize) -> C64 {
         self.coefficients.get(j).copied().unwrap_or_default()
     }
 
-    pub fn carried(&self, j: usize) -> f64 {
+    pub(super) fn carried(&self, j: usize) -> f64 {
         self.carried.get(j).copied().unwrap_or_default()
     }
 
     /// The local error of the sum up to `degree`, whose last two terms have these `norms`.
-    pub fn error(&self, degree: usize, norms: [f64; 2], first_norm: f64) -> f64 {
+    pub(super) fn error(&self, degree: usize, norms: [f64; 2], first_norm: f64) -> f64 {
         // Terms beyond their bound show that the enclosure is not what the operator says.
         let tail = self.tails.get(degree).filter(|_| norms[0].max(norms[1]) <= 2.5 * first_norm);
         self.residual_error(degree, norms).min(tail.map_or(f64::INFINITY, |tail| tail * first_norm))

@@ -16,7 +16,11 @@ pub(super) struct Plan {
 }
 
 impl Plan {
-    pub fn new<T: Scalar, F: Family<T>>(job: &Job<'_, T>, region: Enclosure, round: usize) -> Self {
+    pub(super) fn new<T: Scalar, F: Family<T>>(
+        job: &Job<'_, T>,
+        region: Enclosure,
+        round: usize,
+    ) -> Self {
         // The sources add the eigenvalue 0, and their terms are derivatives across the region.
         let (region, least) =
             if job.order() > 0 { (region.including(C64::ZERO), 0.25) } else { (region, 1e-3) };
@@ -40,7 +44,7 @@ impl Plan {
     }
 
     /// The products for a stretch of time in substeps of at most `h`.
-    pub fn products<T: Scalar>(&self, job: &Job<'_, T>, stretch: f64, h: f64) -> f64 {
+    pub(super) fn products<T: Scalar>(&self, job: &Job<'_, T>, stretch: f64, h: f64) -> f64 {
         let substeps = (stretch / h).ceil();
         if substeps.is_finite() {
             substeps
@@ -66,12 +70,12 @@ pub(super) struct Pace {
 }
 
 impl Pace {
-    pub fn new(first: f64, longest: f64) -> Self {
+    pub(super) fn new(first: f64, longest: f64) -> Self {
         Self { h: first, left: 0.0, limit: first, longest, calm: 0, patience: 1 }
     }
 
     /// Cuts the time after `s` into equal substeps if that is due, and returns whether it was.
-    pub fn cut(&mut self, s: f64) -> bool {
+    pub(super) fn cut(&mut self, s: f64) -> bool {
         let due = self.left == 0.0;
         if due {
             self.left = ((1.0 - s) / self.limit).ceil();
@@ -81,7 +85,7 @@ impl Pace {
     }
 
     /// The length and the end of the substep from `s`, which must not pass `stop`.
-    pub fn next(&mut self, s: f64, stop: Option<f64>) -> (f64, f64) {
+    pub(super) fn next(&mut self, s: f64, stop: Option<f64>) -> (f64, f64) {
         self.left -= 1.0;
         let end = 1.0 - self.left * self.h;
         match stop.filter(|&stop| stop < end) {
@@ -93,14 +97,14 @@ impl Pace {
         }
     }
 
-    pub fn accept(&mut self, calm: bool) {
+    pub(super) fn accept(&mut self, calm: bool) {
         self.calm = if calm { self.calm + 1 } else { 0 };
         if self.calm >= self.patience && self.limit < self.longest {
             (self.limit, self.left, self.calm) = (self.longest.min(2.0 * self.limit), 0.0, 0);
         }
     }
 
-    pub fn reject(&mut self, h: f64) {
+    pub(super) fn reject(&mut self, h: f64) {
         (self.limit, self.left, self.calm) = (h / 2.0, 0.0, 0);
         self.patience = (2 * self.patience).min(64);
     }

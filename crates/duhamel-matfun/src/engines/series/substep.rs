@@ -73,13 +73,13 @@ pub(super) struct Substep<T> {
 }
 
 impl<T: Scalar> Substep<T> {
-    pub fn start(&mut self, job: &Job<'_, T>) {
+    pub(super) fn start(&mut self, job: &Job<'_, T>) {
         self.state.clear();
         (self.dim, self.state_norm) = (job.dim(), job.norms[0]);
     }
 
     /// The `k`th sum and its local error.
-    pub fn result(&self, k: usize) -> (&[T], f64) {
+    pub(super) fn result(&self, k: usize) -> (&[T], f64) {
         (&self.vectors[self.place_of_sum(k)], self.accounts[k].error)
     }
 
@@ -89,7 +89,7 @@ impl<T: Scalar> Substep<T> {
     }
 
     /// Takes the `k`th sum as the new state, and returns its local error.
-    pub fn advance(&mut self, k: usize) -> f64 {
+    pub(super) fn advance(&mut self, k: usize) -> f64 {
         let place = self.place_of_sum(k);
         self.vectors[place].clone_into(&mut self.state);
         self.state_norm = self.accounts[k].norm;
@@ -97,7 +97,7 @@ impl<T: Scalar> Substep<T> {
     }
 
     /// Sums each expansion until its error meets the goal. `None` asks for a shorter substep.
-    pub fn sum<F: Family<T>>(
+    pub(super) fn sum<F: Family<T>>(
         &mut self,
         job: &Job<'_, T>,
         ellipse: &Ellipse,

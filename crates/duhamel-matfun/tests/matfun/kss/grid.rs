@@ -7,13 +7,13 @@ use duhamel_linalg::{
     ShiftedSolver, SparseMatrix, Symbol, Symmetry, dense,
 };
 
-pub const BASES: [Basis; 3] = [Basis::Fourier, Basis::Cosine, Basis::Sine];
+pub(super) const BASES: [Basis; 3] = [Basis::Fourier, Basis::Cosine, Basis::Sine];
 
-pub type Entries = Vec<(usize, usize, f64)>;
+pub(super) type Entries = Vec<(usize, usize, f64)>;
 
 /// A cube with n points along each side.
 #[derive(Clone, Copy, Debug)]
-pub struct Grid {
+pub(super) struct Grid {
     pub basis: Basis,
     pub n: usize,
     pub axes: usize,
@@ -21,40 +21,40 @@ pub struct Grid {
 }
 
 impl Grid {
-    pub fn unit(basis: Basis, n: usize, axes: usize) -> Self {
+    pub(super) fn unit(basis: Basis, n: usize, axes: usize) -> Self {
         Self { basis, n, axes, length: 1.0 }
     }
 
     /// The side is 2π if periodic, and otherwise π.
-    pub fn natural(basis: Basis, n: usize, axes: usize) -> Self {
+    pub(super) fn natural(basis: Basis, n: usize, axes: usize) -> Self {
         Self { basis, n, axes, length: if basis == Basis::Fourier { 2.0 * PI } else { PI } }
     }
 
-    pub fn dim(self) -> usize {
+    pub(super) fn dim(self) -> usize {
         self.n.pow(self.axes as u32)
     }
 
-    pub fn spacing(self) -> f64 {
+    pub(super) fn spacing(self) -> f64 {
         self.length / self.n as f64
     }
 
-    pub fn modes(self) -> Modes {
+    pub(super) fn modes(self) -> Modes {
         Modes::new(&vec![self.n; self.axes], &vec![self.basis; self.axes]).unwrap()
     }
 
     /// The coordinates of a point, the fastest first.
-    pub fn point(self, i: usize) -> Vec<f64> {
+    pub(super) fn point(self, i: usize) -> Vec<f64> {
         let offset = if self.basis == Basis::Fourier { 0.0 } else { 0.5 };
         let index = |axis: usize| i / self.n.pow(axis as u32) % self.n;
         (0..self.axes).map(|axis| (index(axis) as f64 + offset) * self.spacing()).collect()
     }
 
-    pub fn sample(self, f: impl Fn(&[f64]) -> f64) -> Vec<f64> {
+    pub(super) fn sample(self, f: impl Fn(&[f64]) -> f64) -> Vec<f64> {
         (0..self.dim()).map(|i| f(&self.point(i))).collect()
     }
 
     /// The point one `step` away along an axis, and the sign of its value if it is a ghost.
-    pub fn neighbour(self, i: usize, axis: usize, step: isize) -> (usize, f64) {
+    pub(super) fn neighbour(self, i: usize, axis: usize, step: isize) -> (usize, f64) {
         let (n, stride) = (self.n as isize, self.n.pow(axis as u32));
         let here = (i / stride) as isize % n;
         match self.basis {
@@ -67,7 +67,7 @@ impl Grid {
     }
 
     /// div(p grad) − c·d/dx − q, with p a function of x taken at cell faces.
-    pub fn entries(self, p: impl Fn(f64) -> f64, c: &[f64], q: &[f64]) -> Entries {
+    pub(super) fn entries(self, p: impl Fn(f64) -> f64, c: &[f64], q: &[f64]) -> Entries {
         let (h, mut entries) = (self.spacing(), Vec::new());
         for (i, q) in q.iter().enumerate() {
             entries.push((i, i, -q));
@@ -83,7 +83,7 @@ impl Grid {
     }
 
     /// `factor` times the operator with these `entries`, whose symbol is that of constant p, c and q.
-    pub fn operator<T: Scalar>(
+    pub(super) fn operator<T: Scalar>(
         self,
         factor: T,
         entries: &Entries,
@@ -101,12 +101,12 @@ impl Grid {
     }
 }
 
-pub fn mean(x: &[f64]) -> f64 {
+pub(super) fn mean(x: &[f64]) -> f64 {
     x.iter().sum::<f64>() / x.len() as f64
 }
 
 /// A stored matrix with a frozen form.
-pub struct Frozen<T: Scalar> {
+pub(super) struct Frozen<T: Scalar> {
     pub matrix: SparseMatrix<T>,
     pub form: DiagonalOperator<T>,
 }
@@ -146,7 +146,7 @@ impl<T: Scalar> Operator<T> for Frozen<T> {
 }
 
 /// q and u₀ of the smooth model problem ∇² − q.
-pub fn model_data(grid: Grid) -> [Vec<f64>; 2] {
+pub(super) fn model_data(grid: Grid) -> [Vec<f64>; 2] {
     let product = |x: &[f64], f: fn(f64) -> f64| x.iter().map(|&x| f(x)).product::<f64>();
     let q = grid.sample(|x| match (x, grid.basis) {
         ([x], Basis::Fourier) => 1.0 + 0.5 * x.cos() + 0.25 * (2.0 * x).sin(),
@@ -162,7 +162,7 @@ pub fn model_data(grid: Grid) -> [Vec<f64>; 2] {
 }
 
 /// The operator and u₀ of that problem.
-pub fn model<T: Scalar>(grid: Grid) -> (Frozen<T>, Vec<T>) {
+pub(super) fn model<T: Scalar>(grid: Grid) -> (Frozen<T>, Vec<T>) {
     let [q, u] = model_data(grid);
     let operator = grid.operator(T::one(), &grid.entries(|_| 1.0, &[], &q), [1.0, 0.0, mean(&q)]);
     (operator, u.into_iter().map(T::from_f64).collect())
@@ -170,11 +170,11 @@ pub fn model<T: Scalar>(grid: Grid) -> (Frozen<T>, Vec<T>) {
 
 /// A dense matrix by columns, for references that share nothing with the engines.
 #[derive(Clone)]
-pub struct Dense<T>(pub usize, pub Vec<T>);
+pub(super) struct Dense<T>(pub usize, pub Vec<T>);
 
 impl<T: Scalar> Dense<T> {
     /// The exponential of the matrix with these entries: a Taylor series, and squarings of exp − I.
-    pub fn exp(n: usize, entries: impl Iterator<Item = (usize, usize, T)>) -> Self {
+    pub(super) fn exp(n: usize, entries: impl Iterator<Item = (usize, usize, T)>) -> Self {
         let a = SparseMatrix::from_triplets(n, entries).unwrap();
         let squarings = (a.enclosure().unwrap().radius() * 2.0).log2().ceil().max(0.0) as i32;
         let mut excess = Self(n, vec![T::zero(); n * n]);
@@ -197,13 +197,13 @@ impl<T: Scalar> Dense<T> {
         excess
     }
 
-    pub fn times(&self, other: &Self) -> Self {
+    pub(super) fn times(&self, other: &Self) -> Self {
         let mut product = self.clone();
         dense::multiply(self.0, &self.1, &other.1, &mut product.1);
         product
     }
 
-    pub fn apply(&self, x: &[T]) -> Vec<T> {
+    pub(super) fn apply(&self, x: &[T]) -> Vec<T> {
         let mut y = vec![T::zero(); self.0];
         duhamel_linalg::vector::add_columns(&mut y, &self.1, x);
         y
@@ -212,7 +212,7 @@ impl<T: Scalar> Dense<T> {
 
 /// Asserts that the errors with some steps, and with twice as many, show this order to within 0.3.
 #[track_caller]
-pub fn assert_order([coarse, fine]: [f64; 2], order: usize, what: impl std::fmt::Debug) {
+pub(super) fn assert_order([coarse, fine]: [f64; 2], order: usize, what: impl std::fmt::Debug) {
     let observed = (coarse / fine).log2();
     assert!((observed - order as f64).abs() <= 0.3, "{what:?}: order {observed:.2} at {fine:.1e}");
 }

@@ -4,10 +4,10 @@ use duhamel_linalg::C64;
 
 use crate::support::Random;
 
-pub type Block = Vec<Vec<C64>>;
+pub(super) type Block = Vec<Vec<C64>>;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Kind {
+pub(super) enum Kind {
     Normal,
     Hermitian,
     NonNormal,
@@ -21,7 +21,7 @@ pub enum Kind {
 
 use Kind::*;
 
-pub const KINDS: [Kind; 9] = [
+pub(super) const KINDS: [Kind; 9] = [
     Normal,
     Hermitian,
     NonNormal,
@@ -33,19 +33,19 @@ pub const KINDS: [Kind; 9] = [
     BadlyScaled,
 ];
 
-pub struct Maker<'a> {
+pub(super) struct Maker<'a> {
     pub random: &'a mut Random,
     pub complex: bool,
 }
 
 impl Maker<'_> {
-    pub fn number(&mut self) -> C64 {
+    pub(super) fn number(&mut self) -> C64 {
         let im = if self.complex { self.random.between(-1.0, 1.0) } else { 0.0 };
         C64::new(self.random.between(-1.0, 1.0), im)
     }
 
     /// A block whose norm grows with `severity`, which lies between 0 and 1.
-    pub fn block(&mut self, kind: Kind, n: usize, severity: f64) -> Block {
+    pub(super) fn block(&mut self, kind: Kind, n: usize, severity: f64) -> Block {
         let up_to = |digits: f64| 10f64.powf(-1.0 + severity * (digits + 1.0));
         let mut a = vec![vec![C64::ZERO; n]; n];
         match kind {

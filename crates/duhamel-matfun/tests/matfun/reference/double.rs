@@ -40,22 +40,22 @@ impl Neg for Double {
 }
 
 #[derive(Clone, Copy, Default)]
-pub struct Precise {
+pub(super) struct Precise {
     re: Double,
     im: Double,
 }
 
 impl Precise {
-    pub fn new(z: C64) -> Self {
+    pub(super) fn new(z: C64) -> Self {
         Self { re: Double(z.re, 0.0), im: Double(z.im, 0.0) }
     }
 
-    pub fn inverse_of(k: f64) -> Self {
+    pub(super) fn inverse_of(k: f64) -> Self {
         let high = 1.0 / k;
         Self { re: Double(high, high.mul_add(-k, 1.0) / k), im: Double::default() }
     }
 
-    pub fn rounded(self) -> C64 {
+    pub(super) fn rounded(self) -> C64 {
         C64::new(self.re.0, self.im.0)
     }
 }

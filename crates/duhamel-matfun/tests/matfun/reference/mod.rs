@@ -22,7 +22,7 @@ fn product(a: &Matrix, b: &Matrix) -> Matrix {
 }
 
 /// Σ tᵏφₖ(tA)vₖ by Taylor's series and squaring, in about 32 digits. `a` is a list of rows.
-pub fn phi_sum(a: &[Vec<C64>], t: C64, vectors: &[Vec<C64>]) -> Vec<C64> {
+pub(crate) fn phi_sum(a: &[Vec<C64>], t: C64, vectors: &[Vec<C64>]) -> Vec<C64> {
     let (n, p) = (a.len(), vectors.len() - 1);
     let entry = |i: usize, j: usize| match (i < n, j < n) {
         (true, true) => a[i][j],
