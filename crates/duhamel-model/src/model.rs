@@ -67,7 +67,7 @@ impl Model {
 
     /// A run that starts from the fields in a `frame`, and hands out only the frames after it.
     ///
-    /// Unlike a [`Snapshot`], a frame serves any version and any number of processes. The run takes
+    /// Unlike a [`Snapshot`], a frame serves any number of processes. The run takes
     /// other steps than the unbroken one, so it agrees with that only to the tolerance.
     ///
     /// # Errors

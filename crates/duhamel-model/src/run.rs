@@ -25,7 +25,8 @@ impl Frame {
 
 /// A [`Run`] between two steps, which serde can store in any format that keeps floats exactly.
 ///
-/// The layout may change between versions. To keep a run for longer, store its [`present`](Run::present).
+/// Later versions can resume it too, on as many processes. For another number of them, store the
+/// run's [`present`](Run::present).
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Snapshot {
     pub(crate) solver: duhamel_integrate::Snapshot,

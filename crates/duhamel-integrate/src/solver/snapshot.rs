@@ -15,9 +15,19 @@ use crate::{Error, Options, Problem};
 /// A run between two steps, which serde can store in any format that keeps floats exactly.
 ///
 /// [`Solver::restore`] goes on from it as the unbroken run does, bit for bit on the same machine.
-/// The layout may change between versions. To keep a run for longer, store its time and state.
+/// Later versions can restore it too, and then agree with the unbroken run to the tolerance.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
-pub struct Snapshot {
+#[serde(transparent)]
+pub struct Snapshot(Layout);
+
+/// Users keep these, so a layout and the types in it never change. A new one goes at the end.
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+enum Layout {
+    V1(StoredRun),
+}
+
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+struct StoredRun {
     /// The method in use, and the one that `auto` left for it.
     method: String,
     switched_from: Option<(String, f64)>,
@@ -33,7 +43,12 @@ pub struct Snapshot {
 impl Snapshot {
     /// The time that the run had reached.
     pub fn time(&self) -> f64 {
-        self.clock.time
+        self.run().clock.time
+    }
+
+    fn run(&self) -> &StoredRun {
+        let Layout::V1(run) = &self.0;
+        run
     }
 }
 
@@ -46,7 +61,7 @@ impl fmt::Debug for Snapshot {
 impl<'a, T: Scalar> Solver<'a, T> {
     /// The run as it stands.
     pub fn snapshot(&self) -> Snapshot {
-        Snapshot {
+        Snapshot(Layout::V1(StoredRun {
             method: self.method.name().to_owned(),
             switched_from: self.switched_from.clone(),
             is_complex: T::IS_COMPLEX,
@@ -55,7 +70,7 @@ impl<'a, T: Scalar> Solver<'a, T> {
             clock: self.clock,
             watch: self.watch,
             tally: self.cx.tally.clone(),
-        }
+        }))
     }
 
     /// Takes up a run of the same `problem`, with the same `options`. This costs one step.
@@ -68,6 +83,7 @@ impl<'a, T: Scalar> Solver<'a, T> {
         snapshot: &Snapshot,
         options: &Options,
     ) -> Result<Self, Error> {
+        let snapshot = snapshot.run();
         let point = snapshot.point.load::<T>();
         let fits = snapshot.is_complex == T::IS_COMPLEX
             && [0, problem.dim()].contains(&point.coefficients.len())

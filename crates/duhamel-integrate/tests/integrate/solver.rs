@@ -182,6 +182,26 @@ fn every_method_resumes_bit_for_bit() {
     }
 }
 
+/// The file was written by version 0.1, and must never be written anew.
+#[test]
+fn a_stored_snapshot_goes_on_to_the_exact_solution() {
+    let decay = pointwise(6, |_, _, u: f64| -u);
+    let problem = SemilinearProblem::new(fourier(6, |k| C64::from(-k * k)), decay);
+    let exact = |t: f64| -> Vec<f64> {
+        let waves = |x: f64| (-2.0 * t).exp() * x.cos() + (-5.0 * t).exp() * (2.0 * x).sin();
+        ring(6).map(waves).collect()
+    };
+    let stored = include_str!("snapshot-0.1.json");
+    let snapshot = serde_json::from_str(stored).unwrap();
+    let mut solver = Solver::restore(&problem, &snapshot, &within(1e-7)).unwrap();
+    assert!(solver.work().steps == 4 && solver.time() > 0.0 && !solver.is_done());
+    let mut end = [0.0; 6];
+    solver.advance_to(1.0, &mut end).unwrap();
+    assert!(distance(&end, &exact(1.0)) < 1e-6);
+    // Formats without names rely on the very same fields in the same order.
+    assert_eq!(serde_json::to_string(&snapshot).unwrap(), stored.trim_end());
+}
+
 #[test]
 fn iterative_engines_resume_bit_for_bit() {
     for engine in ["auto", "krylov", "chebyshev", "leja", "shift-invert"] {
