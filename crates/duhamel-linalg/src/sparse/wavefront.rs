@@ -15,7 +15,7 @@ use crate::vector::is_worth_threads;
 /// What a sweep may keep in a core's own cache, and failing that in its share of the common one.
 const CACHES: [usize; 2] = [200 << 10, 6 << 20];
 /// The data that one step works through before the next has its turn.
-const TILE_BYTES: usize = 32 << 10;
+const TILE_BYTES: usize = 128 << 10;
 /// The least work, in multiplications, for a thread of its own.
 const PART_WORK: usize = 1 << 16;
 
