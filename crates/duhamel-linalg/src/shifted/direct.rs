@@ -42,13 +42,8 @@ impl<T: Scalar> SparseMatrix<T> {
     }
 }
 
-fn pattern<T: Scalar>(matrix: &SparseMatrix<T>) -> Pattern<'_> {
-    let (starts, columns, _) = matrix.arrays();
-    Pattern { starts, columns }
-}
-
 fn structure<T: Scalar>(matrix: &SparseMatrix<T>) -> &Structure {
-    matrix.structure().get_or_init(|| Structure::of(pattern(matrix)))
+    matrix.structure().get_or_init(|| Structure::of(matrix.graph()))
 }
 
 /// One way to store a matrix of a given pattern and to factorise it.
@@ -89,7 +84,7 @@ fn factor<T: Scalar, U: Scalar>(
     let earlier = take_from::<U, Direct<U::Wide>>(slot);
     let mut direct = match earlier.filter(|earlier| earlier.pattern == matrix.pattern()) {
         Some(earlier) => earlier,
-        None => Direct::new(pattern(matrix), structure(matrix), matrix.pattern())?,
+        None => Direct::new(matrix.graph(), structure(matrix), matrix.pattern())?,
     };
     type Assemble<T> = fn(&mut dyn Any, &[T], f64, C64) -> bool;
     if !precompiled!(assemble::<T> as Assemble<T>)(&mut *direct, matrix.values(), identity, scale) {

@@ -21,6 +21,7 @@ pub use self::distributed::{BorderEntry, DistributedMatrix};
 use self::lazy::Lazy;
 use self::product::{Storage, apply};
 use self::reordered::Reordered;
+use crate::graph::Pattern;
 use crate::scalar::precompiled;
 use crate::shifted::Structure;
 use crate::vector::is_worth_threads;
@@ -140,9 +141,9 @@ impl<T: Scalar> SparseMatrix<T> {
         &self.structure
     }
 
-    /// The compressed rows, sorted and without repeats: row starts, columns and values.
-    pub(crate) fn arrays(&self) -> (&[u32], &[u32], &[T]) {
-        (&self.csr.row_starts, &self.csr.columns, &self.csr.values)
+    /// The places of the entries, with each row sorted and without repeats.
+    pub(crate) fn graph(&self) -> Pattern<'_> {
+        self.csr.pattern()
     }
 
     fn analysis(&self) -> &Analysis {
